@@ -97,10 +97,14 @@ func (t *tableFile) only(fits func(savedfile.Column) bool, misfit func(savedfile
 
 // doubtful returns the senses that keep a column from being taken without asking.
 func (t *tableFile) doubtful() heading.Sense {
-	if t.Accepted && len(t.columns) == 1 {
+	switch {
+	case len(t.columns) > 1:
+		return notMeasured
+	case t.Accepted:
 		return heading.Spread
 	}
-	return notMeasured
+	// With nothing beside it to be an offset from, an offset is the correction itself.
+	return notMeasured &^ heading.Offset
 }
 
 func (t *tableFile) lossColumn() (savedfile.Column, error) {

@@ -240,3 +240,16 @@ func TestWorkbooks(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, []units.Level{-70, -60}, traces[0].Levels)
 }
+
+// Each has a word that can name another quantity, and here does not.
+func TestWordsThatOnlyDescribeALoss(t *testing.T) {
+	for _, h := range list(`Offset (dB)|Offset|Level offset (dB)|Ref offset (dB)|Reference level offset (dB)|Смещение уровня, дБ|Loss, unit 3 (dB)|Loss of switch unit (dB)
+Затухание, ед. 3, дБ|Loss, step 2 (dB)|Loss, ref. 17 (dB)|Loss, upper port (dB)|Loss, preamp off (dB)|Loss, pass band (dB)|Field cable loss (dB)`) {
+		assert.InDelta(t, 30.9, lossAt200(t, "Частота, МГц;"+h+lossRows, TableHints{}), 1e-9, h)
+	}
+	assert.InDelta(t, 30.9, lossAt200(t, "MHz;Offset (dB);Loss (dB)"+besideRows, TableHints{}), 1e-9)
+	refusesTable(t, "MHz;Nominal attenuation (dB);Offset (dB)"+besideRows, "is not the measured value")
+	for _, h := range list(`Offset (kHz)|Offset from nominal (dB)|Phase 2|Isolation 2 (dB)`) {
+		refusesTable(t, "MHz;"+h+lossRows, "t.csv:1: ")
+	}
+}

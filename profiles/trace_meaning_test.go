@@ -251,3 +251,16 @@ func TestFormatsThatAreNotReadAreNamed(t *testing.T) {
 		refusesTrace(t, saved, usualFlags, want)
 	}
 }
+
+// Each has a word that can name another quantity, and here does not.
+func TestWordsThatOnlyDescribeALevel(t *testing.T) {
+	for _, h := range list(`Conducted output, unit 3 (dBm)|Unit 3 (dBm)|Unit under test (dBm)|Level, unit #3 (dBm)|Уровень, ед. 3, дБм|Level, step 2 (dBm)|Уровень, шаг 2, дБм
+Level, detector 1 (dBm)|Level with offset (dBm)|Level, low power (dBm)|Level at rated power (dBm)|Уровень при номинальной мощности, дБм|Level, nominal voltage (dBm)
+Level, preamp off (dBm)|Level without modulation (dBm)|Уровень без модуляции, дБм`) {
+		assert.Equal(t, -79.0, highestOf(tracesOf(t, "Frequency (MHz);"+h+"\n"+oneColumn, usualFlags)[0]), h)
+	}
+	for _, h := range list(`Rated power (dBm)|Max rated power (dBm)|Ref 2 (dBm)|Math 1 (dBm)|Level, TX off (dBm)|Limit, unit 3 (dBm)|Noise, preamp off (dBm)`) {
+		refusesTrace(t, "Frequency (MHz);"+h+"\n"+oneColumn, usualFlags, "--column 2")
+	}
+	refusesTrace(t, "Frequency (MHz);Unit 1 (dBm);Unit 2 (dBm)\n"+lowAndHigh, usualFlags, "--column 2")
+}

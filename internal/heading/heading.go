@@ -99,7 +99,7 @@ func (p *parser) read(i int) (taken int) {
 		p.parts = append(p.parts, t.unit)
 	case t.sense.Has(scale):
 		p.Named, p.Obscure, p.Unknown = true, true, append(p.Unknown, t.text)
-	case t.sense.Has(circumstance):
+	case t.sense.Has(circumstance), t.sense.Has(Other|DetectorName) && p.numbered(i):
 		p.Named, p.circumstances = true, append(p.circumstances, t.text)
 	case t.sense != 0:
 		p.add(t.sense)
@@ -204,15 +204,20 @@ func (p *parser) readNumber(i int) (taken int) {
 // readUnknown lets a model's name through, such as RG-58 or Sucoflex 104.
 func (p *parser) readUnknown(i int) {
 	const longestPrefix = 4
-	t, next := p.at(i), p.at(i+1)
+	t := p.at(i)
 	p.Named = true
-	numbered := next.isNumber() && next.follows() && (p.at(i+2).unit == "" || !p.at(i+2).follows()) || p.at(i-1).isNumber() && t.gap == ""
-	switch {
-	case !numbered:
+	switch joined := p.at(i-1).isNumber() && t.gap == ""; {
+	case !joined && !p.numbered(i):
 		p.Unknown, p.Obscure = append(p.Unknown, t.text), p.Obscure || p.mayBeUnit(i)
 	case utf8.RuneCountInString(t.text) > longestPrefix:
 		p.labels = append(p.labels, t.text)
 	}
+}
+
+// numbered reports that a number with no unit follows word i, as in "step 2". The two then name one of several things.
+func (p *parser) numbered(i int) bool {
+	next := p.at(i + 1)
+	return next.isNumber() && (next.follows() || next.gap == ". ") && (p.at(i+2).unit == "" || !p.at(i+2).follows())
 }
 
 // mayBeUnit reports that word i stands where a unit or a part of one would: straight after
@@ -243,6 +248,14 @@ func (p *parser) finish() Heading {
 	}
 	if p.Sense.Has(antenna) && p.Sense.Has(coefficient) && !p.Sense.Has(Loss|Gain|Transmission) {
 		p.Sense |= AntennaFactor
+	}
+	// A column of units has no unit of its own, so this "unit" is a piece of equipment.
+	if p.Sense.Has(UnitName) && p.Unit != "" {
+		p.Sense = p.Sense&^UnitName | Variant
+	}
+	// An offset is a ratio or a frequency. In a level's heading it says what the level includes.
+	if p.Sense.Has(Offset) && p.Sense.Has(Level) && p.Unit.IsLevel() {
+		p.Sense, p.circumstances = p.Sense&^Offset, append(p.circumstances, "offset")
 	}
 	if p.Sense.Has(Quantities) {
 		p.Unknown = append(p.Unknown, p.circumstances...)

@@ -34,9 +34,13 @@ var (
 	initials   = regexp.MustCompile(`\b([a-z])\. ?([a-z])\b\.?`)
 	passFilter = regexp.MustCompile(`(low|high|band)[ _-]?(pass|stop)|(нижних|верхних) частот`)
 	// As in "step attenuator" and "low channel", whose first words describe the bench and not what a column holds.
-	ofTheBench = regexp.MustCompile(`\blow[ _-]loss[ _-]+(cable|coax)|\b(?:step|reference|ref)[ _-](attenuator|cable|path|antenna)|(?:опорн|шагов)\pL+ (аттенюатор|кабел|тракт|антенн)|` +
-		`\b(?:low|lower|upper|bottom)[ _-](channel|band\b)|(?:нижн|верхн)\pL+ (канал|диапазон)|\bwithout (adapter|filter|notch)|без (переход|фильтр|режектор)|` +
+	ofTheBench = regexp.MustCompile(`\blow[ _-]loss[ _-]+(cable|coax)|\b(?:step|reference|ref|field)[ _-](attenuator|cable|path|antenna|unit|(?:level[ _-])?offset)|(?:опорн|шагов)\pL+ (аттенюатор|кабел|тракт|антенн)|` +
+		`\b(?:low|lower|upper|bottom|pass)[ _-](channel|band\b|port\b)|(?:нижн|верхн)\pL+ (канал|диапазон)|\bwithout (adapter|filter|notch)|без (переход|фильтр|режектор)|` +
 		`переходное (ослабление (?:направленного )?ответвител)|(затухание|ослабление|потери) в полосе пропускания`)
+	// As in "Level at rated power" and "Level, preamp off": after the quantity, such words give the state in which it was measured.
+	stateAfter = regexp.MustCompile(`(\pL[\pL\d ]*)(?:[,(] ?| at | with | при | )(?:(?:nominal|rated|low|номинальн\pL+|низк\pL+) (?:supply|voltage|напряжени\pL+|питани\pL+)|` +
+		`(?:preamp|preamplifier|modulation|filter) off|without (?:modulation|preamp\pL*)|без (?:модуляции|предусилителя))|` +
+		`(\pL[\pL\d ]*)(?:, | at | при )(?:nominal|rated|low|номинальн\pL+|низк\pL+) (?:power|мощности)`)
 	tokenText = regexp.MustCompile(`\bs(?:11|12|21|22)|\pL+|\d+(?:[.,]\d+)?|[/%°±№×*≤<]`)
 	// A minus sign that belongs to a detector, as in "-Peak" and "Pk-", and is no hyphen.
 	minusPeak = regexp.MustCompile(`(^ *|[(\[:,] *|[ _])-(peak|pk|пик)|^ *- *(peak|pk|пик)|(peak|pk|пик\pL*) ?\(?- *($|[(\[,)\]])`)
@@ -54,6 +58,7 @@ func tokenize(s string) []token {
 	s = sParameter.ReplaceAllString(s, "$1 s$2$3")
 	s = passFilter.ReplaceAllString(initials.ReplaceAllString(s, "$1$2 "), "filter")
 	s = ofTheBench.ReplaceAllString(s, "$1$2$3$4$5$6$7$8$9")
+	s = stateAfter.ReplaceAllString(s, "$1$2 ")
 	var tokens []token
 	end := 0
 	for _, at := range tokenText.FindAllStringIndex(s, -1) {

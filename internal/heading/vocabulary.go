@@ -31,6 +31,8 @@ const (
 	Field
 	PerLength
 	RowNumber
+	// Offset is a distance from a frequency or a nominal value, or else the correction that an instrument adds to its readings.
+	Offset
 	Other
 
 	// The settings that a column may repeat in every row.
@@ -72,7 +74,7 @@ const (
 const Quantities = Frequency | Level | Loss | Gain | Transmission | AntennaFactor
 
 // Asides are the senses of a column that is not the measurement.
-const Asides = Nominal | Limit | Noise | Spread | Reflection | Density | Field | PerLength | RowNumber | Other | Bandwidth | DetectorName | UnitName
+const Asides = Nominal | Limit | Noise | Spread | Reflection | Density | Field | PerLength | RowNumber | Offset | Other | Bandwidth | DetectorName | UnitName
 
 // Has reports whether any of the senses is in the set.
 func (s Sense) Has(senses Sense) bool { return s&senses != 0 }
@@ -117,12 +119,13 @@ var vocabulary = map[Sense]string{
 	Field:     `field efield champ campo radiated erp eirp эиим эим feldstärke напряженност* поля поле`,
 	PerLength: `specific running lineal linéique unitary jednostkowe belag погонн* удельн* километрическ*`,
 	RowNumber: `no nr number index idx point pt bin row id № номер* пп точк* индекс*`,
+	Offset:    `offset смещени*`,
 	Other: `phase angle delay time timestamp impedance resistance imag imaginary im re isolation directivity
 		emf эдс enr excess trip отключ* rejection suppression leakage unbalance imbalance xpd sidelobe backlobe подавлени* просачивани* утечк* versatz ablage décalage detuning
-		shielding screening crosstalk efficiency beamwidth azimuth offset step span start stop relative rel normalized normalised
+		shielding screening crosstalk efficiency beamwidth azimuth step span start stop relative rel normalized normalised
 		reference ref math vbw count status verdict pass fail note comment remark upper lower low off without
 		фаз* угол задержк* время импеданс* сопротивлени* развязк* направленност* экранирован* переходн* кнд кпд
-		азимут* смещени* отстройк* расстройк* шаг начал* конечн* относительн* нормированн* опорн* вывод* соответстви* примечани*
+		азимут* отстройк* расстройк* шаг начал* конечн* относительн* нормированн* опорн* вывод* соответстви* примечани*
 		выкл* откл без верхн* нижн*`,
 	Bandwidth:    `rbw bw bandwidth resolution res полос* пч разрешени* пропускани*`,
 	DetectorName: `detector det detection детектор*`,

@@ -326,6 +326,9 @@ func (s Settings) readColumns(t *delimited.Table) error {
 		if !slices.Contains([]Key{RBW, VBW, Detector, Mode, anyUnit, ValueUnit}, m.key) || len(m.cells) > 0 {
 			continue
 		}
+		if unit := heading.Parse(name).Unit; unit != "" && !unit.IsFrequency() {
+			continue // it holds values, as "Unit 3 (dBm)" does
+		}
 		for row := range t.Rows {
 			switch cell := row.Cell(c); {
 			case cell == "":

@@ -39,7 +39,7 @@ func (m *Bench) hookupDoubt() verdict.LevelDoubt {
 		}
 	}
 	if off == 0 {
-		return verdict.LevelDoubt{}
+		return m.ratingDoubt()
 	}
 	d := verdict.LevelDoubt{Reason: hookupUnconfirmed(path, text.F("the carrier is %v from its rated level", "уровень несущей отличается от номинального на %v", off))}
 	// The loss is wrong by more than the carrier shows if the radio misses its rating the other way.

@@ -3,6 +3,9 @@ package measure
 import (
 	"context"
 	"errors"
+	"maps"
+	"math"
+	"slices"
 
 	"txbench/instruments"
 	"txbench/internal/fault"
@@ -11,6 +14,7 @@ import (
 	"txbench/internal/record"
 	"txbench/internal/text"
 	"txbench/internal/units"
+	"txbench/limits"
 	"txbench/procedures/internal/physics"
 	"txbench/procedures/internal/rig"
 	"txbench/procedures/internal/verdict"
@@ -145,6 +149,33 @@ func (m *Bench) checkHookup(ctx context.Context, state instruments.State, level 
 	}
 	return true, m.Rig.NoteProviso(text.F("Through “%s” %v. The operator confirmed the hook-up.",
 		"Тракт «%s»: %v. Оператор подтвердил правильность схемы.", m.Path.Name, seen))
+}
+
+// ratingDoubt keeps the emissions of a radio that is well under its rated power from passing. The standard asks for
+// them at that power (6.4), and an amplifier that is not driven is cleaner, also as a ratio to its carrier.
+func (m *Bench) ratingDoubt() verdict.LevelDoubt {
+	if m.Mode != limits.Transmit || m.EUT.Power == nil || m.signal.State == "" || m.OnSite != nil || m.Path == nil || m.Path.Fixture {
+		return verdict.LevelDoubt{}
+	}
+	level, allowed := m.signal.Level, fromDeclared
+	if m.Schedule.JudgesPower() {
+		allowed = beyondRadio // the item is simply weak, and its power fails
+	}
+	if physics.Filters(m.Path, m.Channel) {
+		known, seen := m.knownSignal(instruments.State(m.signal.State))
+		if seen && slices.ContainsFunc(slices.Collect(maps.Keys(m.first)), func(p *profiles.Path) bool { return !physics.Filters(p, m.Channel) }) {
+			level = known.Level
+		} else {
+			allowed = throughFilter
+		}
+	}
+	if m.EUT.Emission.SingleSideband() {
+		allowed += units.Decibels(float64(max(2, len(m.Tones())))) // n tones average 1/n of their envelope
+	}
+	if m.EUT.Power.Over(level) <= allowed {
+		return verdict.LevelDoubt{}
+	}
+	return verdict.LevelDoubt{Up: units.Gain(math.Inf(1)), Reason: verdict.UnderRating(level, *m.EUT.Power), Faded: true}
 }
 
 // tellRadioAgain has a silent radio tuned and keyed once more, since a command that gets no reply can be lost unnoticed.

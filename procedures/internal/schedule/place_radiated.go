@@ -114,3 +114,8 @@ func (p *Planner) betterUnamplified(j Job, a *profiles.Antenna) bool {
 func (t *Test) GivesConductedPower() bool {
 	return t.Kind == "power" && t.Method == string(limits.Conducted)
 }
+
+// JudgesPower reports whether the run has a test of the power at the connector.
+func (s *Schedule) JudgesPower() bool {
+	return slices.ContainsFunc(s.Steps, func(st *Step) bool { return len(st.Tests) > 0 && st.Test().GivesConductedPower() })
+}

@@ -1,6 +1,11 @@
 package verdict
 
-import "txbench/internal/units"
+import (
+	"math"
+
+	"txbench/internal/text"
+	"txbench/internal/units"
+)
 
 // RelativeTo turns a level that has been compared in dBm into one in dBc. The path's
 // loss then cancels, unless the limit has an absolute part.
@@ -14,4 +19,11 @@ func (r *Reading) RelativeTo(carrier units.Level, absolute bool) {
 	if !absolute {
 		r.basis = Ratio
 	}
+}
+
+// UnderRating says why a result of a radio that is far under its rated power is no pass.
+func UnderRating(carrier, rated units.Level) text.Text {
+	carrier = units.Level(math.Round(float64(carrier)))
+	return text.F("the carrier is about %v where %v is rated, so the radio was not tested at its rated power (6.4); set it to full power, or correct the rating in the plan",
+		"уровень несущей около %v при номинальном %v, то есть образец испытан не при номинальной мощности (6.4); установите полную мощность или исправьте номинальное значение в плане", carrier, rated)
 }

@@ -28,12 +28,14 @@ func wideRadio(width float64, keys string) string {
 
 func inBursts(seed int) bool { return seed%4 == 3 }
 
-// tolerance is wider for bursts, whose gate reads noise a little high.
-func tolerance(seed int) float64 {
-	if inBursts(seed) {
-		return 0.8
+// seeded gives the simulator's noise and timing that seed, before any further edit.
+func seeded(seed int, edits ...func(map[string]string)) func(map[string]string) {
+	return func(files map[string]string) {
+		files["scenario.toml"] = strings.Replace(files["scenario.toml"], "seed = 1\n", fmt.Sprintf("seed = %d\n", seed), 1)
+		for _, edit := range edits {
+			edit(files)
+		}
 	}
-	return 0.5
 }
 
 func TestPlantedDensityComesBack(t *testing.T) {
@@ -49,9 +51,9 @@ func TestPlantedDensityComesBack(t *testing.T) {
 		// The density is e^(a·x), so the top of the band holds this share of it.
 		a := tilt * math.Ln10 / 10 / width
 		want := 20 + decibels((1-math.Exp(-a*min(width, bandwidth)))/(1-math.Exp(-a*width)))
-		r := measure(t, trial{Tests: "power-density", Radio: wideRadio(width, fmt.Sprintf("density_bandwidth = \"%v MHz\"\n", bandwidth)), Truth: flatSignal(width, tilt) + bursts}).only(t, "power-density")
+		r := measureFiles(t, trial{Tests: "power-density", Radio: wideRadio(width, fmt.Sprintf("density_bandwidth = \"%v MHz\"\n", bandwidth)), Truth: flatSignal(width, tilt) + bursts}, seeded(seed)).only(t, "power-density")
 		require.NotNil(t, r.Value, "seed %d: %v", seed, r.Reason)
-		assert.InDelta(t, want, *r.Value, tolerance(seed), "seed %d: %v MHz in %v MHz", seed, width, bandwidth)
+		assert.InDelta(t, want, *r.Value, 0.5, "seed %d: %v MHz in %v MHz", seed, width, bandwidth)
 		assert.Equal(t, record.Measured, r.Verdict)
 		worst[inBursts(seed)] = max(worst[inBursts(seed)], math.Abs(want-*r.Value))
 	}
@@ -111,13 +113,13 @@ func TestPlantedAdjacentPowerComesBack(t *testing.T) {
 			truth += "burst = { on = \"27.5 ms\", period = \"60 ms\" }\n"
 		}
 		truth += evenSplatter(noise) + fmt.Sprintf("[[transmitter.spur]]\noffset = \"-29.25 kHz\"\nlevel = \"%.2f dBm\"\n", 33.01+line+6)
-		run := measureFiles(t, trial{Tests: "adjacent-channel", Radio: narrowRadio, Truth: truth}, onNarrowChannels(limit60))
+		run := measureFiles(t, trial{Tests: "adjacent-channel", Radio: narrowRadio, Truth: truth}, seeded(seed, onNarrowChannels(limit60)))
 		for _, c := range []struct {
 			name        string
 			want, limit float64
 		}{{"upper adjacent", noise, -60}, {"lower alternate", line, -70}} {
 			r := run.channel(t, c.name)
-			assert.InDelta(t, c.want, *r.Value, tolerance(seed), "seed %d, %s", seed, c.name)
+			assert.InDelta(t, c.want, *r.Value, 0.5, "seed %d, %s", seed, c.name)
 			if math.Abs(c.want-c.limit) > 1 {
 				assert.Equal(t, map[bool]record.Verdict{true: record.Pass, false: record.Fail}[c.want < c.limit], r.Verdict, "seed %d, %s: %v", seed, c.name, r.Reason)
 			}
@@ -243,4 +245,21 @@ func TestDensityOfAKeyedCarrier(t *testing.T) {
 		require.Equal(t, record.Measured, r.Verdict, "%s: %v", name, r.Reason)
 		assert.InDelta(t, 10+decibels(0.5+0.9/2), *r.Value, 0.5, name)
 	}
+}
+
+// The operator finds the hook-up right, so it is the radio that is weak.
+func TestARadioUnderItsRatedPowerPassesNoEmission(t *testing.T) {
+	t.Parallel()
+	for power, want := range map[string]record.Verdict{"3 dBm": record.Inconclusive, "27 dBm": record.Inconclusive, "31 dBm": record.Pass} {
+		c := trial{Tests: "spurious adjacent-channel", Radio: narrowRadio, Truth: "power = \"" + power + "\"\ndeviation = \"1 kHz\"\n"}
+		for _, r := range measureFiles(t, c, onNarrowChannels(limit60)).Results() {
+			if r.Mode == "standby" {
+				assert.Equal(t, record.Pass, r.Verdict, "%s: %v", power, r.Reason)
+			} else if assert.Equal(t, want, r.Verdict, "%s, %s: %v", power, r.Step, r.Reason); want != record.Pass {
+				assert.Contains(t, r.Reason.EN, "not tested at its rated power")
+			}
+		}
+	}
+	dirty := trial{Tests: "adjacent-channel", Radio: narrowRadio, Truth: "power = \"23 dBm\"\ndeviation = \"1 kHz\"\n" + evenSplatter(-60)}
+	assert.Equal(t, record.Fail, measureFiles(t, dirty, onNarrowChannels(limit60)).channel(t, "upper adjacent").Verdict)
 }

@@ -96,6 +96,8 @@ type channelPower struct {
 	scan  measure.Scan
 	// blur is the ratio by which the analyzer's own filter has raised the reading, going by a second pass through it.
 	blur float64
+	// thresholded is the share of a reading of bursts that a threshold gated.
+	thresholded float64
 	// thermal is the analyzer's own noise in the channel's filter, with no attenuation.
 	thermal float64
 }
@@ -151,13 +153,13 @@ func (a *adjacency) passesClearly(c *channelPower) bool {
 
 // read sweeps the channel and sums it through its filter.
 func (a *adjacency) read(ctx context.Context, c *channelPower, rbw units.Frequency, samples float64, in physics.Input) (verdict.Finding, error) {
-	s, err := a.m.Sweep(ctx, c.Sweep(rbw, samples, in))
+	s, thresholded, err := a.m.SweepPackets(ctx, c.Sweep(rbw, samples, in))
 	if err != nil {
 		return verdict.Finding{}, err
 	}
 	bins := s.ForSumming()
 	power := c.Passes(bins)
-	c.scan, c.blur = s, c.PassesBlurred(bins, s.Settings.RBW)/power
+	c.scan, c.blur, c.thresholded = s, c.PassesBlurred(bins, s.Settings.RBW)/power, c.Passes(thresholded.ForSumming())/power
 	s.Settings.Summed = verdict.ThreeDigits(c.NoiseBandwidth())
 	noise := min(power, c.thermal*physics.InputOf(s.Settings).Attenuation.Ratio())
 	return verdict.Finding{Frequency: c.Centre, Band: c.Band(), Power: power, Beside: noise, Floor: noise, UpTo: 1, DownTo: 1,
@@ -175,7 +177,7 @@ func (a *adjacency) judge(ctx context.Context, c *channelPower) error {
 	f.Phase = a.phaseNoiseIn(c)
 	f.Floor = min(f.Power, f.Floor+f.Phase)
 	allowForBlur(&f, c.blur)
-	a.allowForGate(&f)
+	a.allowForGate(&f, c.thresholded)
 
 	r := m.Reading(m.Test())
 	r.CompareEmission(f, zone, m.Mode)
@@ -213,13 +215,13 @@ func allowForBlur(f *verdict.Finding, blur float64) {
 }
 
 // allowForGate keeps a reading of bursts from failing by what their gate may add. Where a burst
-// holds few independent samples of noise, the gate drops the weak ones at its ends.
-func (a *adjacency) allowForGate(f *verdict.Finding) {
+// holds few independent samples of noise, a threshold drops the weak ones at its ends.
+func (a *adjacency) allowForGate(f *verdict.Finding, thresholded float64) {
 	// dropped is how many samples that may be: 0.7 dB of a burst with eight.
 	const dropped = 1.4
 	if b := a.m.Bursts(); b.Period > 0 {
 		samples := max(1, float64(f.Settings.RBW)*b.On.Seconds())
-		f.Widen(samples/(samples+dropped), 1, burstsTooShort)
+		f.Widen(samples/(samples+dropped*thresholded), 1, burstsTooShort)
 	}
 }
 

@@ -2,9 +2,11 @@ package measure
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"txbench/instruments"
+	"txbench/internal/record"
 	"txbench/internal/text"
 	"txbench/internal/units"
 	"txbench/procedures/internal/physics"
@@ -48,7 +50,8 @@ func (m *Bench) HighestDensity(ctx context.Context) (verdict.Finding, error) {
 		}
 	}
 	whole.Settings.Summed = bandwidth
-	return verdict.Finding{Frequency: best.Frequency, Band: units.Around(best.Frequency, bandwidth/2), Power: power.Power * min(1, best.Power/bins.Total()),
+	total := power.Power / m.passedBy(power, bins)
+	return verdict.Finding{Frequency: best.Frequency, Band: units.Around(best.Frequency, bandwidth/2), Power: total * min(1, best.Power/bins.Total()),
 		UpTo: 1, DownTo: 1, Settings: whole.Settings, Method: densityMethod(bandwidth)}, nil
 }
 
@@ -63,7 +66,7 @@ const (
 
 // sweepForShares sweeps for levels that count only against each other. Where marks are too short for the
 // filter, a gate gives only bounds; if they also come often, the plain mean of each cell gives its share exactly.
-func (m *Bench) sweepForShares(ctx context.Context, q physics.Sweep) (s Scan, err error) {
+func (m *Bench) sweepForShares(ctx context.Context, q physics.Sweep) (Scan, error) {
 	// A mean over this many of the longest gaps is within 0.2 dB, wherever it starts.
 	const periods = 50
 	b := m.Bursts()
@@ -71,17 +74,23 @@ func (m *Bench) sweepForShares(ctx context.Context, q physics.Sweep) (s Scan, er
 	if b.Period == 0 || physics.Follow(b, q.RBW).Resolves || periods*b.Period > physics.LongestAverage {
 		return m.Sweep(ctx, q)
 	}
-	band, cells := q.Band.Within(m.Within()), q.Cells()
-	width := band.Width() / units.Frequency(cells)
-	for i := range cells + 1 {
-		f := min(band.High, band.Low+width*units.Frequency(i))
+	return m.sweepByCell(q, func(f units.Frequency) (float64, record.Settings, error) {
 		r, settings, err := m.ZeroSpan(ctx, f, q.RBW, instruments.RMS, length, 0, q.Input)
-		if err != nil {
-			return s, err
-		}
-		s.Curve, s.Settings = append(s.Curve, spectrum.Point{Frequency: f, Width: width, Power: r.Mean()}), settings
+		return r.Mean(), settings, err
+	})
+}
+
+// passedBy is the share of the spectrum that the power was read of. A filter 2.5 times as wide as the signal still cuts 0.15 dB off its edges.
+func (m *Bench) passedBy(power Level, bins spectrum.Bins) float64 {
+	rbw := power.Settings.RBW
+	if rbw < 2*m.channelWidth() {
+		return 1 // the power is a sum over the band
 	}
-	return s, nil
+	var passed float64
+	for _, bin := range bins {
+		passed += bin.Power * math.Exp2(-math.Pow(float64(2*(bin.Frequency-m.carrierAt())/rbw), 2))
+	}
+	return passed / bins.Total()
 }
 
 // densityOfHop is the density of a radio that hops. While it is on, all its power is in one channel.

@@ -37,16 +37,14 @@ func (j Job) DensityBandwidth() units.Frequency { return cmp.Or(j.EUT.DensityBan
 func (j Job) DensitySweep(caps instruments.Capabilities, emission units.Band) physics.Sweep {
 	const (
 		// A signal that just fills the bandwidth loses under 0.1 dB over the edges of a sum of fineAcross filters.
-		// One that is more than wide times as wide is smooth there, and coarseAcross filters will do.
-		fineAcross, coarseAcross, wide = 20, 3, 3
+		// A wider one loses only its slope over the width of a filter, where its top lies at a steep edge. So a filter may
+		// be 1/inSignal of the signal, as long as coarseAcross of them fit into the bandwidth.
+		fineAcross, coarseAcross, inSignal = 20, 3, 40
 		// longest is the time that the sweep may spend on averaging.
 		longest = 20 * time.Second
 	)
 	bandwidth := j.DensityBandwidth()
-	rbw := physics.RBWAtMost(caps, bandwidth/fineAcross)
-	if emission.Width() > wide*bandwidth {
-		rbw = physics.RBWAtMost(caps, bandwidth/coarseAcross)
-	}
+	rbw := physics.RBWAtMost(caps, min(bandwidth/coarseAcross, max(bandwidth/fineAcross, emission.Width()/inSignal)))
 	q := physics.NarrowSweep(emission.Widened(emission.Width()/4), rbw, bandwidth, 2*physics.PreciseSamples, physics.Input{})
 	q.Samples = max(2, min(q.Samples, longest.Seconds()*float64(rbw)/float64(q.Cells())))
 	return q

@@ -217,11 +217,12 @@ func allowForBlur(f *verdict.Finding, blur float64) {
 // allowForGate keeps a reading of bursts from failing by what their gate may add. Where a burst
 // holds few independent samples of noise, a threshold drops the weak ones at its ends.
 func (a *adjacency) allowForGate(f *verdict.Finding, thresholded float64) {
-	// dropped is how many samples that may be: 0.7 dB of a burst with eight.
-	const dropped = 1.4
+	// dropped is how many samples that may be: 0.7 dB of a burst with eight. A gate of the burst's own
+	// length only leans towards its stronger end, by 0.3 dB.
+	const dropped, leaning = 1.4, 0.6
 	if b := a.m.Bursts(); b.Period > 0 {
 		samples := max(1, float64(f.Settings.RBW)*b.On.Seconds())
-		f.Widen(samples/(samples+dropped*thresholded), 1, burstsTooShort)
+		f.Widen(samples/(samples+leaning+(dropped-leaning)*thresholded), 1, burstsTooShort)
 	}
 }
 

@@ -18,8 +18,8 @@ func (r Record) MeanOfPackets(length time.Duration, rbw units.Frequency) (float6
 		// quiet is the most of the packets' power that may be left between them.
 		quiet = 0.25
 	)
-	// The filter has risen fully after this long, and spreads a packet by as much.
-	width, edge := r.points(length), max(1, r.points(units.Seconds(0.75/float64(rbw))))
+	// The filter has risen fully after this long, and noise moves the ends that are found by no more.
+	width, edge := r.points(length), max(1, r.points(units.Seconds(1.25/float64(rbw))))
 	if width <= 3*edge || width >= len(r.Powers) {
 		return 0, false
 	}

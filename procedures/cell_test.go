@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"txbench/internal/app/calibrate"
 	"txbench/internal/app/session"
 	"txbench/internal/operator"
 	"txbench/internal/record"
@@ -49,6 +50,8 @@ func TestCellSumsItsThreePositions(t *testing.T) {
 		c := inCell(siteCase{seed: seed, eut: lowChannel, tests: powerTest + txSpurious + radiatedFrequency, transmitter: "power = \"14 dBm\"\nantenna_gain = \"-12 dBi\"\nharmonics = [\"-90 dBc\"]\n",
 			scenario: cabinetSpur("tx", "150 MHz", -34.5+2.15) + cabinetSpur("tx", "130 MHz", -39+2.15)}, `"e0y.csv"`)
 		c.tables = map[string]string{"e0y.csv": "Частота, МГц;e0y\n30;7,0\n100;7,3\n1000;6,8\n"}
+		c.antennas += combLevels + combSource
+		c = calibrated(t, c, calibrate.Request{Site: "port"})
 		s := c.start(t, session.Options{InMemory: true})
 		watcher := &onSiteWatcher{t: t, s: s}
 		s.Operator = watcher
@@ -64,7 +67,7 @@ func TestCellSumsItsThreePositions(t *testing.T) {
 		assert.InDelta(t, -39, *resultAt(t, out.Record, 130*units.MHz).Value, 1)
 		var positions []float64
 		for _, p := range watcher.prompts {
-			if p.Kind == operator.Substitute {
+			if p.Kind == operator.Substitute && p.State != operator.Reference {
 				positions = append(positions, p.Value)
 			}
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"txbench/internal/app/selftest"
+	"txbench/internal/app/session"
 	"txbench/internal/claim"
 	"txbench/internal/present"
 	"txbench/internal/record"
@@ -122,4 +123,44 @@ commands = { set_voltage = "VOLT {volts}", on = "OUTP 1", off = "OUTP 0", read_v
 	}
 	alone := measureFiles(t, trial{Tests: "power"}, onMains, unattended(t))
 	assert.Contains(t, alone.notes(), "5.3.2.1")
+}
+
+func TestAdjacentChannelsOfARadioWithNoConnector(t *testing.T) {
+	t.Parallel()
+	const test = radiatedTest + "\"adjacent-channel\"\n" + limit60
+	radio := func(dBm, splatter float64) string {
+		// evenSplatter counts from 2 W.
+		return fmt.Sprintf("power = \"%v dBm\"\nantenna_gain = \"0 dBi\"\ndeviation = \"1 kHz\"\n", dBm) + evenSplatter(splatter+dBm-33.01)
+	}
+	upper := func(c siteCase) record.Result { return ran{Record: c.run(t)}.channel(t, "upper adjacent") }
+	c := siteCase{eut: "channels = [\"160 MHz\"]\nradiated_power = \"20 dBm\"\nchannel_spacing = \"12.5 kHz\"\n", tests: powerTest + test, transmitter: radio(22, -55)}
+	r := upper(c)
+	assert.Equal(t, record.Fail, r.Verdict, r.Reason)
+	assert.InDelta(t, -55, *r.Value, 0.5)
+
+	c.transmitter = radio(22, -66)
+	r = upper(c)
+	assert.Equal(t, record.Pass, r.Verdict, r.Reason)
+	assert.InDelta(t, -66, *r.Value, 0.5)
+
+	c.scenario = "[[site.ambient]]\nfrequency = \"160.0125 MHz\"\nlevel = \"-40 dBm\"\n"
+	assert.Contains(t, upper(c).Reason.EN, "with the radio unkeyed")
+
+	c.transmitter, c.scenario = radio(-8, -66), ""
+	assert.Contains(t, upper(c).Reason.EN, "not tested at its rated power")
+
+	c = inFixture("deviation = \"1 kHz\"\n" + evenSplatter(-55+12.15-33.01))
+	c.eut, c.tests = strings.Replace(c.eut, "25 kHz", "12.5 kHz", 1), powerTest+test+"conditions = [\"extreme\"]\n"
+	atExtremes := ran{Record: c.run(t)}.where("adjacent-channel", func(r record.Result) bool { return r.Quantity.EN == "upper adjacent channel" })
+	require.Len(t, atExtremes, 4)
+	for _, r := range atExtremes {
+		assert.Equal(t, record.Fail, r.Verdict, r.Reason)
+		assert.InDelta(t, -55, *r.Value, 0.5)
+	}
+
+	c.tests = test
+	in, err := session.Parse(c.texts())
+	require.NoError(t, err)
+	_, err = in.Check(false)
+	assert.ErrorContains(t, err, "add a power test")
 }

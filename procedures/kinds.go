@@ -37,6 +37,7 @@ func kinds() kindList {
 		{schedule.Kind{Name: "spurious", Method: conducted, Modes: both, Shared: true, Reads: verdict.Level, KeepsKeyed: true, Place: schedule.PlaceSpurious, Settles: schedule.SettlesSpurious}, clauses.Spurious},
 		{schedule.Kind{Name: "spurious", Method: overTheAir, Modes: both, Shared: true, Reads: verdict.Level, IntoLoad: true, Place: schedule.PlaceRadiatedSpurious}, site.Spurious},
 		{schedule.Kind{Name: "adjacent-channel", Method: conducted, Modes: transmit, Reads: verdict.Ratio, OneChannel: true, Place: schedule.PlaceAdjacent}, clauses.AdjacentChannel},
+		{schedule.Kind{Name: "adjacent-channel", Method: overTheAir, Modes: transmit, Reads: verdict.Ratio, OneChannel: true, Place: schedule.PlaceRadiatedAdjacent}, clauses.AdjacentChannel},
 		{schedule.Kind{Name: "bandwidth", Method: conducted, Modes: transmit, Reads: verdict.Ratio, OneChannel: true, Place: schedule.PlaceBandwidth}, clauses.Bandwidth},
 		{schedule.Kind{Name: "mask", Method: conducted, Modes: transmit, Reads: verdict.Ratio, OneChannel: true, Place: schedule.PlaceMask, Settles: schedule.SettlesMask}, clauses.Mask},
 		{schedule.Kind{Name: "drift", Method: conducted, Modes: transmit, Reads: verdict.Frequency, InFixture: true, OneChannel: true, Place: schedule.PlaceDrift}, clauses.Drift},

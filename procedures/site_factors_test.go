@@ -1,8 +1,10 @@
 package procedures_test
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -16,7 +18,6 @@ import (
 
 	"txbench/internal/app/calibrate"
 	"txbench/internal/app/session"
-	"txbench/internal/operator"
 	"txbench/internal/record"
 	"txbench/internal/units"
 	"txbench/profiles"
@@ -36,31 +37,43 @@ func flatFactors(factor float64, notes string) string {
 
 var standInAntenna = siteAntennas[strings.Index(siteAntennas, "[[site.substitution_antenna]]"):]
 
-// calibrateSite measures the case's site factors on the simulator.
-func calibrateSite(t *testing.T, c siteCase, request calibrate.Request) (calibrate.Outcome, string) {
+// calibrateSite calibrates the case's measuring antenna on the simulator, and returns the tables that this wrote.
+func calibrateSite(t *testing.T, c siteCase, request calibrate.Request) (calibrate.Outcome, map[string]string) {
 	t.Helper()
 	dir, files := t.TempDir(), c.texts()
-	for _, name := range []string{"bench.toml", "scenario.toml"} {
-		require.NoError(t, os.WriteFile(filepath.Join(dir, name), []byte(files[name]), 0o666))
+	for name, content := range files {
+		require.NoError(t, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o666))
 	}
-	request.Bench, request.Site = filepath.Join(dir, "bench.toml"), "mast"
+	request.Bench, request.Site = filepath.Join(dir, "bench.toml"), cmp.Or(request.Site, "mast")
 	task, err := calibrate.New(request)
 	require.NoError(t, err)
 	scenario, err := profiles.LoadScenario(filepath.Join(dir, "scenario.toml"))
 	require.NoError(t, err)
 	outcome, err := calibrate.Run(t.Context(), task, scenario, calibrate.View{})
 	require.NoError(t, err)
-	table, _ := os.ReadFile(filepath.Join(dir, "factors.csv"))
-	return outcome, string(table)
+	tables := map[string]string{}
+	for _, name := range []string{"factors.csv", "reference.csv"} {
+		if table, err := os.ReadFile(filepath.Join(dir, name)); err == nil {
+			tables[name] = string(table)
+		}
+	}
+	return outcome, tables
 }
 
-// withFactors calibrates the site over a band in megahertz, and takes the generator away.
+// calibrated gives the case its tables, and takes the generator away.
+func calibrated(t *testing.T, c siteCase, request calibrate.Request) siteCase {
+	t.Helper()
+	outcome, tables := calibrateSite(t, c, request)
+	require.NoError(t, outcome.Err)
+	maps.Copy(tables, c.tables)
+	c.tables, c.noGenerator = tables, true
+	return c
+}
+
+// withFactors calibrates the site over a band in megahertz.
 func withFactors(t *testing.T, c siteCase, from, to float64, points int) siteCase {
 	t.Helper()
-	outcome, table := calibrateSite(t, c, calibrate.Request{From: units.Frequency(from) * units.MHz, To: units.Frequency(to) * units.MHz, Points: points})
-	require.NoError(t, outcome.Err)
-	c.tables, c.noGenerator = map[string]string{"factors.csv": table}, true
-	return c
+	return calibrated(t, c, calibrate.Request{From: units.Frequency(from) * units.MHz, To: units.Frequency(to) * units.MHz, Points: points})
 }
 
 func TestRadiatedPowerByFactorsOverSeededSites(t *testing.T) {
@@ -84,7 +97,7 @@ func TestRadiatedPowerByFactorsOverSeededSites(t *testing.T) {
 
 func TestStoredFactorsJudgeEmissionsAndNoticeALooseCable(t *testing.T) {
 	t.Parallel()
-	c := withFactors(t, siteCase{eut: lowChannel, tests: txSpurious, antennas: storedAntenna(standInAntenna)}, 30, 210, 15)
+	c := withFactors(t, siteCase{eut: lowChannel, tests: txSpurious, antennas: storedAntenna(combLevels + standInAntenna + combSource)}, 30, 210, 15)
 	c.scenario = cabinetSpur("tx", "150 MHz", -33+2.15) + cabinetSpur("tx", "130 MHz", -42+2.15)
 	rec := c.run(t)
 	for _, r := range rec.Results() {
@@ -97,9 +110,11 @@ func TestStoredFactorsJudgeEmissionsAndNoticeALooseCable(t *testing.T) {
 	assert.InDelta(t, 2*math.Sqrt(1+0.25+0.16+0.25+0.25+0.16), *over.Uncertainty, 0.1)
 
 	c.scenario += "[[path]]\nname = \"mast\"\nextra_loss = \"8 dB\"\n"
-	assert.Equal(t, record.Inconclusive, resultAt(t, c.run(t), 150*units.MHz).Verdict, "the carrier shows the loss")
-	c.noGenerator, c.antenna = false, "passive"
-	assert.Equal(t, record.Inconclusive, resultAt(t, c.run(t), 150*units.MHz).Verdict, "with a load on the radio, one substitution shows it")
+	assert.Equal(t, record.Inconclusive, resultAt(t, c.run(t), 150*units.MHz).Verdict, "the reference source shows the loss")
+	c.noGenerator, c.antenna, c.antennas = false, "passive", storedAntenna(standInAntenna)
+	over = resultAt(t, c.run(t), 150*units.MHz)
+	assert.Equal(t, record.Fail, over.Verdict, "the generator shows it too, and stands in for the spur")
+	assert.InDelta(t, -33, *over.Value, 1)
 }
 
 // The true factor at 433.92 MHz is 34.74 dB of free space less 2.15 dBi, and the stored one is 1 dB low.
@@ -108,11 +123,7 @@ func TestAResultNearItsLimitIsSubstitutedAfterAll(t *testing.T) {
 	for erp, substituted := range map[float64]bool{9: false, 13.5: true} {
 		c := siteCase{eut: uhfChannel, tests: powerTest, antennas: storedAntenna(standInAntenna), tables: map[string]string{"factors.csv": flatFactors(31.6, "")},
 			transmitter: fmt.Sprintf("power = \"%v dBm\"\nantenna_gain = \"2.15 dBi\"\n", erp), scenario: "[site]\nloss = \"0 dB\"\nwalls = \"-60 dB\"\n"}
-		s := c.start(t, session.Options{InMemory: true})
-		watcher := &onSiteWatcher{t: t, s: s}
-		s.Operator = watcher
-		r := s.Run(t.Context()).Record.Results()[0]
-		assert.Equal(t, substituted, slices.ContainsFunc(watcher.prompts, func(p operator.Prompt) bool { return p.Antenna == "stand-in" }))
+		r := c.run(t).Results()[0]
 		assert.Equal(t, substituted, strings.Contains(r.Method.EN, "By substitution"))
 		assert.Equal(t, map[bool]record.Verdict{true: record.Fail, false: record.Pass}[substituted], r.Verdict, r.Reason)
 		assert.InDelta(t, map[bool]float64{true: erp, false: erp - 1}[substituted], *r.Value, 0.4)
@@ -168,13 +179,13 @@ func TestSiteCalibrationTakesNeitherAnAmbientNorALooseAntenna(t *testing.T) {
 	t.Parallel()
 	c := siteCase{antennas: storedAntenna(standInAntenna), generator: "max_level = \"-10 dBm\"\n", scenario: "[[site.ambient]]\nfrequency = \"100 MHz\"\nlevel = \"-30 dBm\"\n"}
 	around := calibrate.Request{From: 50 * units.MHz, To: 200 * units.MHz, Points: 5}
-	outcome, table := calibrateSite(t, c, around)
+	outcome, tables := calibrateSite(t, c, around)
 	require.NoError(t, outcome.Err)
-	assert.NotContains(t, table, "\n100000000,")
-	assert.Contains(t, table, "left out")
+	assert.NotContains(t, tables["factors.csv"], "\n100000000,")
+	assert.Contains(t, tables["factors.csv"], "left out")
 
 	c.scenario = "[[path]]\nname = \"stand-in\"\nextra_loss = \"20 dB\"\n"
-	outcome, table = calibrateSite(t, c, around)
+	outcome, tables = calibrateSite(t, c, around)
 	assert.ErrorContains(t, outcome.Err, "check the polarisation and both cables")
-	assert.Empty(t, table)
+	assert.Empty(t, tables)
 }

@@ -63,11 +63,13 @@ func (b *Bench) CheckMeasured() error {
 				"файл %s получен на симуляторе; выполните txbench calibrate на настоящем тракте с параметром --replace", part.File)))
 		}
 	})
-	tomlfile.Walk(b, func(key string, factors *SiteFactors) {
-		if factors.Simulated {
+	onSite := func(key, file string, simulated bool) {
+		if simulated {
 			errs = append(errs, b.Origin.Errorf(key, "%w", fault.F("%s comes from a simulated calibration; run txbench calibrate --site on the real site, with --replace",
-				"файл %s получен на симуляторе; выполните txbench calibrate --site на настоящей площадке с параметром --replace", factors.File)))
+				"файл %s получен на симуляторе; выполните txbench calibrate --site на настоящей площадке с параметром --replace", file)))
 		}
-	})
+	}
+	tomlfile.Walk(b, func(key string, factors *SiteFactors) { onSite(key, factors.File, factors.Simulated) })
+	tomlfile.Walk(b, func(key string, levels *ReferenceLevels) { onSite(key, levels.File, levels.Simulated) })
 	return errors.Join(errs...)
 }

@@ -77,9 +77,11 @@ type SimPath struct {
 	// Loss replaces the bench's.
 	Loss      Loss       `toml:"loss"`
 	ExtraLoss units.Gain `toml:"extra_loss" check:"min=-100 dB,max=300 dB"`
+	// OpenBelow is a connector whose pin does not touch. The gap is a small capacitor, which loses 3 dB at this frequency and more below it.
+	OpenBelow units.Frequency `toml:"open_below" check:"min=0"`
 }
 
-// SimMiswiring is a mistake that the operator makes in a hook-up, and mends when asked to check it.
+// SimMiswiring is a mistake that the operator makes in a hook-up or with a measuring antenna, and mends when asked to check it.
 type SimMiswiring struct {
 	Hookup    string     `toml:"hookup" check:"required"`
 	ExtraLoss units.Gain `toml:"extra_loss" check:"min=-100 dB,max=300 dB"`

@@ -9,6 +9,8 @@ type SimSite struct {
 	// Walls is the ray that a wall returns, relative to the direct one: −30 dB by default.
 	Walls    *units.Gain  `toml:"walls" check:"min=-300 dB,max=0 dB"`
 	Ambients []SimAmbient `toml:"ambient"`
+	// ReferenceDrift is how much stronger the reference source is than when it was new.
+	ReferenceDrift units.Gain `toml:"reference_drift" check:"min=-300 dB,max=30 dB"`
 	// ForgetsLoad makes the operator leave the radio's antenna on where a matched load is asked for.
 	ForgetsLoad bool `toml:"forgets_load"`
 }

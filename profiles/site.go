@@ -33,6 +33,9 @@ type Site struct {
 	FieldFactor  FieldFactor  `toml:"field_factor"`
 	SeptumHeight units.Length `toml:"septum_height" check:"min=0.01 m,max=20 m"`
 
+	// ReferenceSource checks, in each run, the antennas that have stored factors or lead from the cell.
+	ReferenceSource *ReferenceSource `toml:"reference_source"`
+
 	// Measuring antennas go on the mast and feed the analyzer; in a TEM cell, each is a way from its port.
 	// Substitution antennas take the radio's place and are fed by the generator.
 	Measuring    []*Antenna `toml:"measuring_antenna"`
@@ -69,6 +72,8 @@ type Antenna struct {
 	Uncertainty []Uncertainty `toml:"uncertainty"`
 	// Factors are a measuring antenna's stored site factors, or nil.
 	Factors *SiteFactors `toml:"factors"`
+	// ReferenceLevels are what the site's reference source gave through a measuring antenna, or nil.
+	ReferenceLevels *ReferenceLevels `toml:"reference_levels"`
 }
 
 // Usable returns the band in which the antenna may be used and its gain, loss and any stored factors are known.
@@ -101,7 +106,11 @@ func (l *loader) checkSite(b *Bench) {
 	for _, p := range b.Paths {
 		named[p.Name], named[p.Hookup] = true, true
 	}
+	if s.ReferenceSource != nil {
+		orDefault(&s.ReferenceSource.Stability, 1)
+	}
 	check := func(key string, a *Antenna) {
+		l.checkReference(s, key, a)
 		if named[a.Name] {
 			l.Errorf(key+".name", "another antenna, path or hook-up is called %q; give each its own name",
 				"антенна, тракт или схема подключения с именем %q уже есть; дайте каждой своё имя", a.Name)

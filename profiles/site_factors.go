@@ -96,14 +96,7 @@ func (s *SiteFactors) read(file File) error {
 func (s *SiteFactors) takeNotes(file string, notes map[string]string) error {
 	s.Kind, s.Simulated = SiteKind(notes["site"]), notes["simulated"] == "yes"
 	day := func(into *time.Time) func(string) bool {
-		return func(written string) bool {
-			for _, layout := range []string{time.DateOnly, "2.1.2006"} {
-				if parsed, err := time.Parse(layout, written); err == nil {
-					*into = parsed
-				}
-			}
-			return written == "" || !into.IsZero()
-		}
+		return func(written string) bool { return written == "" || parseDay(written, into) }
 	}
 	length := func(into *units.Length) func(string) bool {
 		return func(written string) bool { return into.UnmarshalText([]byte(written)) == nil }
@@ -126,6 +119,17 @@ func (s *SiteFactors) takeNotes(file string, notes map[string]string) error {
 		}
 	}
 	return nil
+}
+
+// parseDay reads a date in the ISO or the Russian form.
+func parseDay(written string, into *time.Time) bool {
+	for _, layout := range []string{time.DateOnly, "2.1.2006"} {
+		if parsed, err := time.Parse(layout, written); err == nil {
+			*into = parsed
+			return true
+		}
+	}
+	return false
 }
 
 // FieldFactor is a TEM cell's e0y from its attestation: the field at the item's place, in V/m, that 1 W at the port gives.

@@ -52,6 +52,9 @@ func (h hands) do(p Prompt) (Answer, error) {
 	case operator.Mount:
 		return Answer{}, w.Mount(p.Antenna)
 	case operator.Substitute:
+		if p.State == operator.Reference {
+			return Answer{}, w.PlaceReference()
+		}
 		if p.Antenna == "" {
 			w.PlaceRadio(p.State == operator.Loaded, int(p.Value))
 			return Answer{}, nil

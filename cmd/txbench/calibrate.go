@@ -29,7 +29,8 @@ and power meter. Writes a loss table with its date, instruments and uncertainty.
 names a table that does not exist yet, that is the one written. No file is ever overwritten.
 
 With --site it measures the factors of a measuring antenna by substitution, with the generator and the
-analyzer. Radiated tests then use them in place of a substitution in every run.
+analyzer. Radiated tests then use them in place of a substitution in every run. If the site has a
+reference source, its levels are recorded too, for each run to check the antenna by. In a TEM cell only those are.
 
 Exit codes: 0 done, 1 the fixture does not meet 6.7, 2 bad input, 3 the fixture was checked with a
 meter that has no valid calibration or uncertainty, 4 bench fault or abort.`,
@@ -38,7 +39,10 @@ meter that has no valid calibration or uncertainty, 4 bench fault or abort.`,
 которой ещё нет, записывается именно она. Существующие файлы не перезаписываются.
 
 С параметром --site измеряет генератором и анализатором коэффициенты площадки для измерительной антенны методом
-замещения. Испытания по излучению затем пользуются ими и не повторяют замещение каждый раз.
+замещения. Испытания по излучению затем пользуются ими и не повторяют замещение каждый раз. Если на площадке есть
+контрольный излучатель, записываются и его уровни: по ним антенну проверяют при каждом испытании. В ТЕМ-камере
+записываются только они.
+
 Коды завершения: 0 — выполнено, 1 — оснастка не отвечает требованиям 6.7, 2 — ошибка во входных данных,
 3 — оснастка проверена ваттметром без действующей калибровки или без заданной неопределённости,
 4 — сбой стенда или прерывание.`),

@@ -45,6 +45,7 @@ const (
 	// antenna named Antenna, fed by the generator, in the polarisation State and, if it is a
 	// dipole, tuned to Frequency. With no Antenna it asks for the radio on the turntable or in
 	// the TEM cell: with a matched load if State is Loaded, and in the cell in the position Value, from 1 to 3.
+	// If State is Reference it asks for the site's reference source there, switched on.
 	Substitute Kind = "substitute"
 	// Calibrate asks for the generator to be connected to the power meter, or to the instrument
 	// in Role, through the path named Hookup or, with no Hookup, directly.
@@ -58,6 +59,9 @@ const (
 
 // Loaded is the State of a radio that has a matched load on its antenna connector.
 const Loaded = "load"
+
+// Reference is the State of a site that has its reference source in the radio's place.
+const Reference = "reference"
 
 // The keys of the choices.
 const (

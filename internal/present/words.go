@@ -51,6 +51,7 @@ var (
 		"site":                 text.T("test site (attestation)", "испытательная площадка (аттестация)"),
 		"tem_cell":             text.T("TEM cell (attestation)", "ТЕМ-камера (аттестация)"),
 		"site_factors":         text.T("stored site factors", "коэффициенты площадки"),
+		"reference_source":     text.T("reference source", "контрольный излучатель"),
 		"measuring_antenna":    text.T("measuring antenna", "измерительная антенна"),
 		"substitution_antenna": text.T("substitution antenna", "антенна замещения"),
 		"thermometer":          text.T("thermometer", "термометр"),

@@ -1,5 +1,4 @@
-// Package radiometry is the arithmetic of radiated power. Runs, the calibration of a site and
-// the self-test all use it, so that the self-test's published figures check what a run does.
+// Package radiometry is the arithmetic of radiated power. Runs and the calibration of a site share it.
 package radiometry
 
 import (

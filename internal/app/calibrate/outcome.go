@@ -15,10 +15,10 @@ import (
 type Outcome struct {
 	// Lines say what was measured and where it is. There are none if nothing was.
 	Lines []Line
-	// Table is the file that was written, or empty.
-	Table    string
-	ExitCode int
-	Err      error
+	// Table is the file that was written, or empty, and ReferenceLevels the same for a reference source.
+	Table, ReferenceLevels string
+	ExitCode               int
+	Err                    error
 }
 
 // Line is a statement, with a label unless it is a whole sentence.
@@ -26,12 +26,15 @@ type Line struct{ Label, Text text.Text }
 
 func (o *Outcome) add(label, t text.Text) { o.Lines = append(o.Lines, Line{label, t}) }
 
-var warningLabel = text.T("Warning", "Внимание")
+var (
+	warningLabel   = text.T("Warning", "Внимание")
+	simulatedTable = text.T("SIMULATED: a run on a real bench refuses this table.", "СИМУЛЯЦИЯ: на настоящем стенде эта таблица не будет принята.")
+)
 
 // describe adds what every table has.
 func (o *Outcome) describe(simulated bool, what Line, expanded units.Gain, lacking, warnings []text.Text) {
 	if simulated {
-		o.add(text.Text{}, text.T("SIMULATED: a run on a real bench refuses this table.", "СИМУЛЯЦИЯ: на настоящем стенде эта таблица не будет принята."))
+		o.add(text.Text{}, simulatedTable)
 	}
 	o.Lines = append(o.Lines, what)
 	o.add(text.T("Uncertainty", "Неопределённость"), text.F("%v (k = 2)", "%v (k = 2)", hundredths(expanded)))
@@ -44,21 +47,21 @@ func (o *Outcome) describe(simulated bool, what Line, expanded units.Gain, lacki
 }
 
 // store saves the table, and says where it is. Unless the bench names it already, use says how to, given its name.
-func (o *Outcome) store(r Request, data []byte, listed bool, use func(name string) text.Text) {
+// It returns the file, or nothing if that could not be written.
+func (o *Outcome) store(r Request, data []byte, listed bool, use func(name string) text.Text) string {
 	kept, unsaved := r.save(data)
 	if o.Err = errors.Join(o.Err, unsaved); o.Err != nil {
 		o.ExitCode = session.ExitIncomplete
 	}
 	if unsaved != nil {
-		return
+		return ""
 	}
-	o.Table = r.Out
 	o.add(text.T("Table", "Таблица"), text.Same(r.Out))
 	if kept != "" {
 		o.add(text.T("Old table", "Прежняя таблица"), text.Same(kept))
 	}
 	if listed {
-		return
+		return r.Out
 	}
 	name, _ := filepath.Abs(r.Out)
 	folder, _ := filepath.Abs(filepath.Dir(r.Bench))
@@ -66,6 +69,7 @@ func (o *Outcome) store(r Request, data []byte, listed bool, use func(name strin
 		name = relative
 	}
 	o.add(text.Text{}, use(filepath.ToSlash(name)))
+	return r.Out
 }
 
 // spanOf words the values of tables with the same rows.
@@ -95,7 +99,7 @@ func (j *Job) do(ctx context.Context, setup Setup) Outcome {
 		}
 		o.add(text.T("Fixture", "Оснастка"), text.Join("  ", verdict, check.What))
 	}
-	o.store(j.Request, j.format(r), j.Listed, func(name string) text.Text {
+	o.Table = o.store(j.Request, j.format(r), j.Listed, func(name string) text.Text {
 		return text.F("It holds the whole loss. To use it, give %q in %s: loss = [%q]", "В ней всё ослабление тракта. Чтобы применить её, задайте для %q в файле %s: loss = [%q]", j.Path, j.Bench, name)
 	})
 	return o

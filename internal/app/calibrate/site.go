@@ -21,7 +21,7 @@ import (
 	"txbench/profiles"
 )
 
-// siteJob measures the factors of one measuring antenna by substitution (A.2.1).
+// siteJob measures the factors of one measuring antenna by substitution (A.2.1), and records the reference source through it.
 type siteJob struct {
 	Request
 	profile *profiles.Bench
@@ -29,6 +29,9 @@ type siteJob struct {
 	// listed says that the antenna's factors key already names Out.
 	listed bool
 	band   units.Band
+	// substitutes says that the factors are to be measured. Reference is nil if there is no source to record.
+	substitutes bool
+	reference   *referenceJob
 }
 
 // Site factors hold for a year, as a calibration usually does.
@@ -49,7 +52,18 @@ func prepareSite(r Request) (*siteJob, error) {
 	case r.Points != 0 && (r.Points < 3 || r.Points > mostPoints):
 		return nil, fault.F("--points: give a number from 3 to %d", "--points: укажите число от 3 до %d", mostPoints)
 	}
-	for _, step := range []func() error{func() error { return j.findAntenna(missing) }, j.checkBench, j.chooseBand, j.chooseFile} {
+	if err := j.findAntenna(missing); err != nil {
+		return nil, err
+	}
+	// A cell has no factors to measure, and a bench without a generator has had them measured by someone else.
+	site, factors := bench.Site, j.antenna.Factors
+	measuredElsewhere := factors != nil && len(factors.Vertical) > 0 && (bench.Instruments[profiles.Generator] == nil || len(site.Substitution) == 0)
+	j.substitutes = site.Kind != profiles.TEMCell && !(measuredElsewhere && site.ReferenceSource != nil)
+	steps := []func() error{j.checkBench, j.prepareReference}
+	if j.substitutes {
+		steps = []func() error{j.checkBench, j.chooseBand, j.chooseFile, j.prepareReference}
+	}
+	for _, step := range steps {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -60,26 +74,34 @@ func prepareSite(r Request) (*siteJob, error) {
 func (j *siteJob) bench() *profiles.Bench { return j.profile }
 
 func (j *siteJob) Roles() []profiles.Role {
-	roles := []profiles.Role{profiles.Generator, profiles.Analyzer}
-	if j.profile.Instruments[profiles.Mast] != nil {
+	roles := []profiles.Role{profiles.Analyzer}
+	if j.substitutes {
+		roles = []profiles.Role{profiles.Generator, profiles.Analyzer}
+	}
+	if j.profile.Instruments[profiles.Mast] != nil && j.profile.Site.Kind != profiles.TEMCell {
 		roles = append(roles, profiles.Mast)
 	}
 	return roles
 }
 
-// findAntenna also refuses a table that does not exist yet, unless it is one of factors.
+// findAntenna also refuses a table that does not exist yet, unless it is one that this command writes.
 func (j *siteJob) findAntenna(missing []string) error {
 	site := j.profile.Site
-	if site == nil || site.Kind == profiles.TEMCell {
-		return j.profile.Origin.Errorf("site", "%w", fault.F("site factors are measured on a site with antennas; a TEM cell takes its field_factor from its attestation",
-			"коэффициенты измеряют на площадке с антеннами; для ТЕМ-камеры возьмите field_factor из её аттестата"))
+	switch {
+	case site == nil:
+		return j.profile.Origin.Errorf("site", "%w", fault.F("missing; add [site] with its kind, distance and antennas", "раздел отсутствует; добавьте [site] с видом площадки, расстоянием и антеннами"))
+	case site.Kind == profiles.TEMCell && site.ReferenceSource == nil:
+		return j.profile.Origin.Errorf("site", "%w", fault.F("a TEM cell takes its field_factor from its attestation, so only a reference source is recorded in it; add [site.reference_source]",
+			"для ТЕМ-камеры field_factor берут из её аттестата, поэтому в ней записывают только уровни контрольного излучателя; добавьте раздел [site.reference_source]"))
 	}
 	var names []string
 	for _, a := range site.Measuring {
 		if names = append(names, a.Name); a.Name == j.Site {
 			j.antenna = a
 		}
-		missing = slices.DeleteFunc(missing, func(name string) bool { return a.Factors != nil && a.Factors.File == name })
+		missing = slices.DeleteFunc(missing, func(name string) bool {
+			return a.Factors != nil && a.Factors.File == name || a.ReferenceLevels != nil && a.ReferenceLevels.File == name
+		})
 	}
 	switch {
 	case j.antenna == nil:
@@ -190,14 +212,19 @@ func (j *siteJob) frequencies(band units.Band) []units.Frequency {
 	return append(all, band.High)
 }
 
+// onDisk is the place of a file that the bench names.
+func (j *siteJob) onDisk(name string) string {
+	file, _ := profiles.Beside(j.Bench)(name)
+	return file.Path
+}
+
 // chooseFile takes the file that the antenna names, or else a new one.
 func (j *siteJob) chooseFile() error {
 	onDisk := func(a *profiles.Antenna) string {
 		if a.Factors == nil {
 			return ""
 		}
-		file, _ := profiles.Beside(j.Bench)(a.Factors.File)
-		return file.Path
+		return j.onDisk(a.Factors.File)
 	}
 	j.Out = cmp.Or(j.Out, onDisk(j.antenna), filepath.Join(filepath.Dir(j.Bench), fileName(j.Site)+time.Now().Format("-factors-2006-01-02.csv")))
 	for _, a := range j.profile.Site.Measuring {
@@ -223,23 +250,43 @@ type siteResult struct {
 }
 
 func (j *siteJob) do(ctx context.Context, setup Setup) Outcome {
-	var r *siteResult
+	var factors *siteResult
+	var levels *profiles.ReferenceLevels
 	err := setup.with(ctx, j.Roles(), func(devices map[profiles.Role]instruments.Device) (err error) {
-		r, err = j.measure(ctx, setup, devices)
+		s := j.sweeper(setup, devices)
+		if err = s.mount(ctx); err == nil && j.substitutes {
+			factors, err = s.measure(ctx)
+		}
+		if err == nil && j.reference != nil {
+			levels, err = s.recordReference(ctx)
+		}
 		return err
 	})
-	if r == nil {
-		return Outcome{ExitCode: session.ExitIncomplete, Err: err}
-	}
 	o := Outcome{Err: err}
+	if err != nil {
+		o.ExitCode = session.ExitIncomplete
+	}
+	if factors != nil {
+		j.storeFactors(&o, factors)
+	}
+	if levels != nil {
+		j.storeReference(&o, levels)
+	}
+	return o
+}
+
+func (j *siteJob) storeFactors(o *Outcome, r *siteResult) {
 	least, most := (&Result{Loss: slices.Concat(r.vertical, r.horizontal)}).Extremes()
 	expanded, lacking := j.uncertainty(r)
 	o.describe(r.simulated, Line{text.T("Factors", "Коэффициенты"), spanOf(least, most, r.vertical)}, expanded, lacking, slices.Concat(r.warnings, j.change(r)))
 	o.add(text.T("Valid until", "Действуют до"), text.T(j.due(r).Format(time.DateOnly), j.due(r).Format("02.01.2006")))
-	o.store(j.Request, j.format(r), j.listed, func(name string) text.Text {
+	o.Table = o.store(j.Request, j.format(r), j.listed, func(name string) text.Text {
 		return text.F("To use them, give %q in %s: factors = %q", "Чтобы применить их, задайте для %q в файле %s: factors = %q", j.Site, j.Bench, name)
 	})
-	return o
+	if j.reference == nil {
+		o.add(text.Text{}, text.T("Each run must check this antenna. Keep the generator in the bench file, or add [site.reference_source] and measure again; otherwise only the radio's own carrier can check it.",
+			"При каждом испытании эту антенну нужно проверять. Оставьте генератор в файле стенда либо добавьте [site.reference_source] и повторите измерение; иначе проверка возможна только по несущей образца."))
+	}
 }
 
 func (j *siteJob) due(r *siteResult) time.Time { return r.time.AddDate(0, j.Months, -1) }

@@ -32,17 +32,29 @@ type siteSweeper struct {
 	polarised instruments.Polarisation
 }
 
-// measure has each substitution antenna put up once in each polarisation, and a dipole once for each frequency too.
-func (j *siteJob) measure(ctx context.Context, setup Setup, devices map[profiles.Role]instruments.Device) (*siteResult, error) {
-	s := &siteSweeper{siteJob: j, Setup: setup, generator: devices[profiles.Generator].(instruments.Generator), analyzer: devices[profiles.Analyzer].(instruments.Analyzer)}
+func (j *siteJob) sweeper(setup Setup, devices map[profiles.Role]instruments.Device) *siteSweeper {
+	s := &siteSweeper{siteJob: j, Setup: setup, analyzer: devices[profiles.Analyzer].(instruments.Analyzer)}
+	s.generator, _ = devices[profiles.Generator].(instruments.Generator)
 	s.mast, _ = devices[profiles.Mast].(instruments.Positioner)
+	return s
+}
+
+func (s *siteSweeper) mount(ctx context.Context) error {
+	words := mountWords(s.Site, s.profile.Site.Distance)
+	if s.profile.Site.Kind == profiles.TEMCell {
+		words = text.F("Connect the port of the empty TEM cell to the analyzer by “%s”, as for a test. Make sure of the cable and its connectors: later runs take today's levels as right.",
+			"Подключите выход пустой ТЕМ-камеры к анализатору по схеме «%s», как при испытаниях. Убедитесь в исправности кабеля и разъёмов: при испытаниях сегодняшние уровни будут считаться верными.", s.Site)
+	}
+	return s.ask(ctx, operator.Prompt{Kind: operator.Mount, Antenna: s.Site, Text: words})
+}
+
+// measure has each substitution antenna put up once in each polarisation, and a dipole once for each frequency too.
+func (s *siteSweeper) measure(ctx context.Context) (*siteResult, error) {
+	j, setup := s.siteJob, s.Setup
 	r := &siteResult{time: setup.Clock.Now(), simulated: setup.Simulated, generator: s.generator.Identity(), analyzer: s.analyzer.Identity()}
 	band := j.band.Within(s.analyzer.Capabilities().Range)
 	if band.Empty() {
 		return nil, fault.F("the analyzer does not reach %v; use one that does", "анализатор не охватывает полосу %v; примените другой анализатор", j.band)
-	}
-	if err := s.ask(ctx, operator.Prompt{Kind: operator.Mount, Antenna: j.Site, Text: mountWords(j.Site, j.profile.Site.Distance)}); err != nil {
-		return nil, err
 	}
 	all := j.frequencies(band)
 	factors := map[instruments.Polarisation]map[units.Frequency]units.Gain{instruments.Vertical: {}, instruments.Horizontal: {}}
@@ -285,6 +297,7 @@ var errRefused = fault.F("the generator refuses the frequency", "генерат�
 func (s *siteSweeper) read(ctx context.Context, antenna *profiles.Antenna, f units.Frequency, louder units.Gain, ambient bool) (on, off units.Gain, err error) {
 	// The tone should reach the analyzer clear of its noise, with little for an open site to radiate.
 	const arriving, least, usualMost units.Level = -55, -100, 10
+	const timeBases units.PPM = 20 // of the generator and the analyzer together
 	gain, _ := antenna.Gain.At(f)
 	feeder, _ := antenna.Loss.At(f)
 	cable, _ := s.antenna.Loss.At(f)
@@ -301,7 +314,7 @@ func (s *siteSweeper) read(ctx context.Context, antenna *profiles.Antenna, f uni
 		if err := s.feed(ctx, feeding); err != nil {
 			return 0, err
 		}
-		reading, err := s.receive(ctx, f, louder)
+		reading, err := s.receive(ctx, f, max(10*units.KHz, timeBases.Of(f)), louder)
 		return -radiometry.Substitution(radiometry.SentEIRP(level, feeder, gain), reading.Plus(cable)), err
 	}
 	if on, err = receive(true); err == nil && ambient {
@@ -310,15 +323,14 @@ func (s *siteSweeper) read(ctx context.Context, antenna *profiles.Antenna, f uni
 	return on, off, err
 }
 
-// receive reads the analyzer in a filter that allows for both time bases.
-func (s *siteSweeper) receive(ctx context.Context, f units.Frequency, louder units.Gain) (units.Level, error) {
+// receive reads the analyzer in a filter that is at least so wide.
+func (s *siteSweeper) receive(ctx context.Context, f, leastRBW units.Frequency, louder units.Gain) (units.Level, error) {
 	const (
-		timeBases    units.PPM   = 20
 		attenuation  units.Gain  = 10
 		highestMixer units.Level = -10
 	)
 	caps := s.analyzer.Capabilities()
-	filter, _ := slices.BinarySearch(caps.RBWs, max(10*units.KHz, timeBases.Of(f)))
+	filter, _ := slices.BinarySearch(caps.RBWs, leastRBW)
 	settings := instruments.Settings{Band: units.Around(f, 0), RBW: caps.RBWs[min(filter, len(caps.RBWs)-1)], Detector: instruments.RMS, Points: caps.MinPoints,
 		Time: max(10*time.Millisecond, caps.MinZeroSpanTime), Attenuation: min(caps.MaxAttenuation, attenuation+min(attenuation, louder))}
 	settings.Reference = highestMixer.Plus(settings.Attenuation)
@@ -367,15 +379,23 @@ func (s *siteSweeper) move(ctx context.Context, height float64) error {
 	return err
 }
 
-// swapIn has both antennas turned to a polarisation. An upright one may not go as low as a level one, so the mast is raised first.
+// swapIn has both antennas turned to a polarisation.
 func (s *siteSweeper) swapIn(ctx context.Context, antenna *profiles.Antenna, p instruments.Polarisation, f units.Frequency) error {
 	prompt := operator.Prompt{Kind: operator.Substitute, Antenna: antenna.Name, State: string(p)}
 	if antenna.Size == 0 {
 		prompt.Frequency = f
 	}
 	prompt.Text = swapWords(antenna.Name, s.profile.Site.Height, p, prompt.Frequency)
-	if err := s.ask(ctx, prompt); err != nil || s.polarised == p {
+	if err := s.ask(ctx, prompt); err != nil {
 		return err
+	}
+	return s.polarise(ctx, p)
+}
+
+// polarise turns the measuring antenna. An upright one may not go as low as a level one, so the mast is raised first.
+func (s *siteSweeper) polarise(ctx context.Context, p instruments.Polarisation) error {
+	if s.polarised == p {
+		return nil
 	}
 	if s.polarised = p; s.mast == nil {
 		return s.ask(ctx, operator.Prompt{Kind: operator.Set, Role: string(profiles.Mast), Quantity: "polarisation", State: string(p),

@@ -262,6 +262,13 @@ func siteGroups([]string) []fieldGroup {
 			plain("height_step", "Step of the mast", "Шаг подъёма").like("0.5 m", "0,5 м").when(open).rare(),
 		),
 		group("Attestation", "Аттестация", append(certificate("attestation"), uncertainty(reflectionsRow))...),
+		group("Reference source, which checks stored factors or the cell in each run", "Контрольный излучатель для проверки коэффициентов площадки или камеры при каждом испытании",
+			plain("reference_source.name", "Name", "Название"),
+			plain("reference_source.serial", "Serial number", "Заводской номер"),
+			plain("reference_source.spacing", "Spacing of its lines", "Шаг частот").like("10 MHz", "10 МГц"),
+			plain("reference_source.range", "Frequency range", "Диапазон частот").as(listField).like("30 MHz; 1 GHz", "30 МГц; 1 ГГц"),
+			plain("reference_source.stability", "Stability", "Стабильность").like("1 dB", "1 дБ").rare(),
+		),
 	}
 }
 
@@ -280,6 +287,7 @@ func antennaGroups(parts []string) []fieldGroup {
 			partsOf(parts, "Parts between it and its instrument", "Элементы между антенной и прибором"),
 			loss("Loss of its cable, in place of the sum of the parts", "Затухание кабеля, вместо суммы элементов"),
 			plain("factors", "Stored site factors, for a measuring antenna", "Коэффициенты площадки, для измерительной антенны").taking(anyTable).wide().rare(),
+			plain("reference_levels", "Levels of the reference source, for a measuring antenna", "Уровни контрольного излучателя, для измерительной антенны").taking(anyTable).wide().rare(),
 		),
 		group("Calibration", "Калибровка", append(certificate("calibration"), uncertainty(gainRow))...),
 	}

@@ -68,7 +68,7 @@ func (c *Console) overviewOf(b *benchFile, problems []problem) *overview {
 		if it.isList() && it.key != partKey {
 			o.Paths = append(o.Paths, words(it.keys["name"]))
 		}
-		if it.key == measuringKey && b.shown(substituteKey) != "" {
+		if it.key == measuringKey && (b.shown(substituteKey) != "" || b.shown("site.reference_source.name") != "") {
 			o.Antennas = append(o.Antennas, words(it.keys["name"]))
 		}
 	}

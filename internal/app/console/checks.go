@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"net/url"
 	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -200,14 +201,20 @@ func (c *Console) calibration(x *exchange, b *benchFile, scenario *profiles.Scen
 		view := checkView{Good: outcome.Err == nil && outcome.ExitCode == 0}
 		for _, line := range outcome.Lines {
 			// The page has a button in place of the lines that say which file to name where.
-			if !strings.Contains(line.Text.EN, path.Base(table)) {
+			if !strings.Contains(line.Text.EN, strings.TrimSuffix(path.Base(table), ".csv")) {
 				view.Lines = append(view.Lines, text.Join(": ", line.Label, line.Text))
 			}
 		}
-		if outcome.Table != "" {
+		offer := url.Values{}
+		for key, file := range map[string]string{field: outcome.Table, "reference_levels": outcome.ReferenceLevels} {
+			if file != "" {
+				offer.Set(key, path.Join(uploadsFolder, filepath.Base(file)))
+			}
+		}
+		if len(offer) > 0 {
 			view.Outcome = text.F("The table is saved as %s", "Таблица сохранена в файле %s", table)
 			if scenario == nil {
-				view.Item, view.Offer = items[i].Key, url.Values{field: {spelled}}
+				view.Item, view.Offer = items[i].Key, offer
 			}
 		}
 		return view, outcome.Err

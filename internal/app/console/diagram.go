@@ -53,6 +53,8 @@ func diagramOf(p operator.Prompt, h *record.Header) *diagram {
 		blocks := []block{{Shape: "antenna", Label: text.T("measuring antenna", "измерительная антенна"), ByAir: true}, instrument("analyzer")}
 		if p.Antenna != "" {
 			d.Source, blocks = instrument("generator"), append([]block{antenna}, blocks...)
+		} else if p.State == operator.Reference {
+			d.Source = instrument("reference_source")
 		}
 		d.Legs = []leg{{Blocks: blocks}}
 	}

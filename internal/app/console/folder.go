@@ -207,6 +207,7 @@ var exampleTitles = map[string]text.Text{
 	"by-amateur-2009": text.T("Test of an amateur HF transceiver", "Любительский КВ-трансивер"),
 	"gkrch-18-13":     text.T("Spurious emissions of a mobile radio", "Побочные излучения возимой радиостанции"),
 	"gkrch-19-13":     text.T("Bandwidth and out-of-band emissions of an 802.11a access point", "Ширина полосы и внеполосные излучения точки доступа 802.11a"),
+	"tem-cell":        text.T("A small radio with an integral antenna in a TEM cell", "Малогабаритный передатчик со встроенной антенной в ТЕМ-камере"),
 	"radiated":        text.T("Radiated test of a radio modem with an integral antenna", "Радиомодем со встроенной антенной, по излучению"),
 	"dmr-base":        text.T("Type test of a DMR base station", "Базовая станция DMR"),
 	"key-fob":         text.T("Type test of a 433 MHz key fob", "Радиобрелок 433 МГц"),

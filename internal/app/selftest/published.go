@@ -5,14 +5,12 @@ import (
 	"fmt"
 	"math"
 
-	"txbench/internal/radiometry"
 	"txbench/internal/text"
 	"txbench/internal/units"
-	"txbench/limits/standards"
-	"txbench/profiles"
 )
 
-// published are right answers from outside. Their figures go in as a lab would write them in a bench file.
+// published are right answers from outside. Each goes through a whole run. Its calibrations are written as a lab would write
+// them in a bench file, and the simulated radio and site are set so that the analyzer reads what the report's did.
 var published = []Case{
 	{Name: text.T("Published: ERP by substitution (test report of FCC ID AZ489FT5827, section 6.7)", "Опубликовано: ЭИМ методом замещения (протокол FCC ID AZ489FT5827, раздел 6.7)"),
 		calculate: substitutionFigures},
@@ -34,93 +32,114 @@ func compare(what text.Text, found, printed, within float64, unit string) Check 
 	return Check{What: what, Expected: text.F("%v ± %v %v", "%v ± %v %v", number(printed), number(within), symbol), Found: text.Join(" ", number(found), symbol), OK: math.Abs(found-printed) <= within}
 }
 
-// siteOf reads a bench with those keys for its measuring and its substitution antenna. Table is the file that they may name.
-func siteOf(measuring, substitution, table string) (*profiles.Site, error) {
-	const antenna = "[[site.%s_antenna]]\nname = %[1]q\nrange = [\"30 MHz\", \"6 GHz\"]\n%s\n"
-	bench := "format = 1\ninstruments.analyzer.address = \"127.0.0.1:5025\"\n[site]\nkind = \"anechoic\"\ndistance = \"10 m\"\n" +
-		fmt.Sprintf(antenna, "measuring", measuring) + fmt.Sprintf(antenna, "substitution", substitution)
-	b, err := profiles.ParseBench(profiles.File{Name: "bench.toml", Data: []byte(bench)}, profiles.Among(profiles.File{Name: "table.csv", Data: []byte(table)}))
-	if err != nil {
-		return nil, err
+// sitePower is a radio on an anechoic site, as a published figure needs it.
+type sitePower struct {
+	mhz, metres float64
+	// eirp is the radio's true one in dBm, and siteLoss what the site adds to free space in dB.
+	eirp, siteLoss float64
+	// measuring and rest are pieces of the bench file: the measuring antenna's keys, and what follows them.
+	measuring, rest string
+	tables          map[string]string
+}
+
+// onRun is how closely a whole run gives a published level: its search for the maximum and its readings are not exact.
+const onRun = 0.1
+
+// freeSpace is the loss between isotropic antennas, by the handbook's formula and not by the code under test.
+func freeSpace(mhz, metres float64) float64 { return 20*math.Log10(mhz*metres) - 27.55 }
+
+// check measures the radiated power and compares it. The site is so high that its floor returns
+// next to nothing, and the measuring antenna's cable truly has no loss, whatever the bench declares.
+func (s sitePower) check(ctx context.Context, what text.Text, printed float64) (Check, error) {
+	outcome := Trial{Tests: "power", TestKeys: "method = \"radiated\"\n", Tables: s.tables,
+		Radio: fmt.Sprintf("channels = [\"%v MHz\"]\nemission = \"16K0F3E\"\nmax_power = \"%.0f dBm\"\nsize = \"1 cm\"\n", s.mhz, s.eirp),
+		Bench: fmt.Sprintf("[instruments.turntable]\naddress = \"127.0.0.1:5027\"\ndriver = \"innco-co3000\"\n[site]\nkind = \"anechoic\"\ndistance = \"%v m\"\nheight = \"10 m\"\nazimuth_step = \"45 deg\"\n", s.metres) +
+			"[[site.measuring_antenna]]\nname = \"receiving\"\nrange = [\"30 MHz\", \"6 GHz\"]\n" + s.measuring + s.rest,
+		Truth: fmt.Sprintf("power = \"%.4f dBm\"\nantenna_gain = \"0 dBi\"\npolarisation = \"vertical\"\n[site]\nloss = \"%.4f dB\"\nwalls = \"-300 dB\"\n", s.eirp, s.siteLoss) +
+			"[[path]]\nname = \"receiving\"\nloss = [\"0 dB\"]\n"}.run(ctx)
+	if outcome.Err != nil {
+		return Check{}, outcome.Err
 	}
-	return b.Site, nil
+	r := outcome.Record.Results()[0]
+	if r.Value == nil {
+		return Check{What: what, Found: r.Reason}, nil
+	}
+	return compare(what, *r.Value, printed, onRun, "dBm"), nil
 }
 
-const noCable, anyDipole = `loss = ["0 dB"]`, "gain = \"0 dBd\"\n" + noCable
+const (
+	isotropic = "gain = \"0 dBi\"\n"
+	noCable   = "loss = [\"0 dB\"]\n"
+	// overDipole is a dipole's gain in dBi, by which an EIRP exceeds the ERP.
+	overDipole = 2.15
+)
 
-// reported is the ERP up to 1 GHz, and the EIRP above.
-func reported(eirp units.Level, f units.Frequency) float64 {
-	return float64(standards.Methods().RadiatedPower(eirp, 0, f))
+// factorTable is a file of site factors with those rows.
+func factorTable(metres float64, rows string) string {
+	return fmt.Sprintf("# site: anechoic\n# distance: %v m\n# height: 10 m\nFrequency (MHz),Vertical (dB),Horizontal (dB)\n%s", metres, rows)
 }
+
+func atMHz(mhz float64) text.Text { return text.Of(units.Frequency(math.Round(mhz * 1e6))) }
 
 // The expected values are by strict substitution. The report prints 0.02 dB less.
-func substitutionFigures(context.Context) (checks []Check, err error) {
-	for _, row := range []struct {
-		at                           units.Frequency
-		reading, applied, itsReading units.Level
-		gain                         string
-		erp                          float64
-	}{
-		{813.5625 * units.MHz, -18.2, 28.4757, -16.2, "-0.8 dBd", 25.68},
-		{896.01875 * units.MHz, -15.9, 28.3505, -16.1, "-0.3 dBd", 28.25},
+func substitutionFigures(ctx context.Context) (checks []Check, err error) {
+	const metres = 3
+	for _, row := range []struct{ mhz, reading, applied, itsReading, dBd, erp float64 }{
+		{813.5625, -18.2, 28.4757, -16.2, -0.8, 25.68},
+		{896.01875, -15.9, 28.3505, -16.1, -0.3, 28.25},
 	} {
-		site, err := siteOf(noCable, fmt.Sprintf("gain = %q\n%s", row.gain, noCable), "")
+		// The site has the loss at which the applied power gives its reading, and the radio gives its own through that loss.
+		loss := row.applied + row.dBd + overDipole - row.itsReading
+		check, err := sitePower{mhz: row.mhz, metres: metres, eirp: row.reading + loss, siteLoss: loss - freeSpace(row.mhz, metres), measuring: isotropic + noCable,
+			rest: fmt.Sprintf("[[site.substitution_antenna]]\nname = \"dipole\"\nrange = [\"100 MHz\", \"1 GHz\"]\ngain = \"%v dBd\"\n", row.dBd) + noCable +
+				"[instruments.generator]\naddress = \"127.0.0.1:5026\"\n"}.check(ctx, atMHz(row.mhz), row.erp)
 		if err != nil {
 			return nil, err
 		}
-		gain, _ := site.Substitution[0].Gain.At(row.at)
-		cable, _ := site.Substitution[0].Loss.At(row.at)
-		eirp := row.reading.Plus(radiometry.Substitution(radiometry.SentEIRP(row.applied, cable, gain), row.itsReading))
-		checks = append(checks, compare(text.F("%v", "%v", row.at), reported(eirp, row.at), row.erp, 0.01, "dBm"))
+		checks = append(checks, check)
 	}
 	return checks, nil
 }
 
-// The report's rows agree with their own sums to 0.02 dB.
-func storedFactorFigures(context.Context) (checks []Check, err error) {
-	rows := []struct {
-		mhz                             float64
-		reading                         units.Level
-		factor, cable, amplifier, level float64
-	}{
+// The simulator knows only the reading: the factor, the cable and the amplifier are in the bench file alone.
+func storedFactorFigures(ctx context.Context) (checks []Check, err error) {
+	const metres = 2
+	rows := []struct{ mhz, reading, factor, cable, amplifier, level float64 }{
 		{42.74, -67.92, 26.52, 6.96, 30.89, -65.33},
 		{662.51, -75.48, 28.04, 10.13, 30.08, -67.39},
 		{1327.24, -62.32, 37.01, 4.07, 36.41, -57.65},
 		{5768.09, -70.48, 43.96, 9.58, 33.39, -50.33},
 	}
-	table := "# site: anechoic\n# distance: 10 m\n# height: 1.5 m\nFrequency (MHz),Vertical (dB),Horizontal (dB)\n"
 	for _, row := range rows {
-		table += fmt.Sprintf("%v,%v,%[2]v\n", row.mhz, row.factor)
-	}
-	for _, row := range rows {
-		site, err := siteOf(fmt.Sprintf("loss = [\"%v dB\", \"%v dB gain\"]\nfactors = \"table.csv\"", row.cable, row.amplifier), anyDipole, table)
+		what, printed := atMHz(row.mhz), row.level
+		if row.mhz <= 1000 {
+			what, printed = text.F("%v, as ERP", "%v, в пересчёте на ЭИМ", what), row.level-overDipole
+		}
+		check, err := sitePower{mhz: row.mhz, metres: metres, eirp: row.reading + freeSpace(row.mhz, metres),
+			measuring: isotropic + fmt.Sprintf("loss = [\"%v dB\", \"%v dB gain\"]\nfactors = \"factors.csv\"\n", row.cable, row.amplifier),
+			tables:    map[string]string{"factors.csv": factorTable(metres, fmt.Sprintf("30,%v,%[1]v\n6000,%[1]v,%[1]v\n", row.factor))}}.check(ctx, what, printed)
 		if err != nil {
 			return nil, err
 		}
-		at, antenna := units.Frequency(math.Round(row.mhz*1e6)), site.Measuring[0]
-		loss, _ := antenna.Loss.At(at)
-		factor, _ := antenna.Factors.At(at, true)
-		checks = append(checks, compare(text.F("%v", "%v", at), float64(radiometry.ByFactor(row.reading, loss, factor)), row.level, 0.02, "dBm"))
+		checks = append(checks, check)
 	}
 	return checks, nil
 }
 
-// The field is read as a lab would: from the level at an antenna whose factor is given in dB/m.
-func fieldStrengthFigures(context.Context) ([]Check, error) {
+// The site's factor is worked out from the table's field strength and the antenna's factor, as a lab would. The simulator
+// takes the antenna's gain from that factor as runs read it. No analyzer would see −90 dBm from 10 m, so all is 70 dB higher.
+func fieldStrengthFigures(ctx context.Context) ([]Check, error) {
 	const (
-		eirp          units.Level = -90
-		at                        = 100 * units.MHz
-		antennaFactor             = 10
-		dBmToDBuV                 = 106.99 // in 50 Ω
+		eirp, erp, field, metres = -90, -92.15, -5.2, 10 // dBm, and dBµV/m at that distance
+		raised, antennaFactor    = 70, 10
+		dBmToDBuV                = 106.99 // in 50 Ω
 	)
-	site, err := siteOf("gain = \"table.csv\"\n"+noCable, anyDipole, fmt.Sprintf("Frequency (MHz),Antenna factor (dB/m)\n100,%v\n200,16\n", antennaFactor))
-	if err != nil {
-		return nil, err
-	}
-	gain, _ := site.Measuring[0].Gain.At(at)
-	received := eirp.Plus(gain - radiometry.FreeSpaceLoss(site.Distance, at))
-	field := compare(text.T("field strength at 10 m, dBµV/m", "напряжённость поля на 10 м, дБмкВ/м"), float64(received)+dBmToDBuV+antennaFactor, -5.2, 0.05, "dB")
-	return []Check{compare(text.T("ERP of −90 dBm EIRP", "ЭИМ при ЭИИМ −90 дБмВт"), reported(eirp, at), -92.15, 0.01, "dBm"), field}, nil
+	factor := eirp - (field - antennaFactor - dBmToDBuV)
+	check, err := sitePower{mhz: 100, metres: metres, eirp: eirp + raised, measuring: "gain = \"antenna.csv\"\nfactors = \"factors.csv\"\n" + noCable,
+		tables: map[string]string{"antenna.csv": fmt.Sprintf("Frequency (MHz),Antenna factor (dB/m)\n50,4\n100,%v\n200,16\n", antennaFactor),
+			"factors.csv": factorTable(metres, fmt.Sprintf("50,%.2f,%.2[1]f\n200,%.2[1]f,%.2[1]f\n", factor))}}.check(ctx,
+		text.T("ERP from the field strength at 10 m, 70 dB above the table's", "ЭИМ по напряжённости поля на 10 м, на 70 дБ выше табличной"), erp+raised)
+	return []Check{check}, err
 }
 
 // The example's terms are declared for the analyzer and the path of a whole run.

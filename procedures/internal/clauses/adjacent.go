@@ -147,7 +147,7 @@ func (a *adjacency) measure(ctx context.Context, n schedule.Neighbour) error {
 // passesClearly reports a reading 10 dB under its limit, which is not worth driving the mixer harder.
 func (a *adjacency) passesClearly(c *channelPower) bool {
 	const room = 10
-	limit := c.Zone(a.carrier).Limit
+	limit := a.zone(c).Limit
 	return limit != nil && room*c.found.Power < limit.Milliwatts()
 }
 
@@ -168,7 +168,7 @@ func (a *adjacency) read(ctx context.Context, c *channelPower, rbw units.Frequen
 
 // judge makes sure that an excess is the radio's, and reports the channel.
 func (a *adjacency) judge(ctx context.Context, c *channelPower) error {
-	m, zone := a.m, c.Zone(a.carrier)
+	m, zone := a.m, a.zone(c)
 	limit := verdict.Milliwatts(zone.Limit)
 	f, err := a.withoutIntermodulation(ctx, c, limit)
 	if err != nil {
@@ -181,7 +181,14 @@ func (a *adjacency) judge(ctx context.Context, c *channelPower) error {
 
 	r := m.Reading(m.Test())
 	r.CompareEmission(f, zone, m.Mode)
-	r.RelativeTo(a.carrier, c.HasFloor())
+	r.RelativeTo(a.carrier, c.HasFloor() && !a.byAir())
+	if a.byAir() {
+		if err := a.allowForAir(ctx, &r, c, f, limit); err != nil {
+			return err
+		}
+	} else {
+		r.Note(ratioNote(a.carrier))
+	}
 	r.Quantity, r.Reference, r.Retry = c.Name(), 0, false
 	r.WithholdPass(a.declaredPhaseNoiseHides(c, limit))
 	if r.Verdict != record.Fail {
@@ -192,7 +199,6 @@ func (a *adjacency) judge(ctx context.Context, c *channelPower) error {
 			return err
 		}
 	}
-	r.Note(ratioNote(a.carrier))
 	if m.Bursts().Period > 0 {
 		r.Note(measure.BurstNote)
 	}
@@ -314,7 +320,7 @@ func (a *adjacency) whyUnfit() text.Text {
 	switch sideband := m.EUT.Emission.SingleSideband(); {
 	case sideband && m.Signal().Width == 0:
 		return sentOneLine
-	case sideband && m.EUT.Power != nil && m.EUT.Power.Over(a.carrier) > underdriven:
+	case sideband && !a.byAir() && m.EUT.Power != nil && m.EUT.Power.Over(a.carrier) > underdriven:
 		return underRatedPower(a.carrier, *m.EUT.Power)
 	}
 	return m.ModulationMissing()

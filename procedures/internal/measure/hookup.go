@@ -28,6 +28,8 @@ const (
 	throughFilter units.Gain = 10
 	// beyondRadio is more than a radio that works at all is likely to miss its rating by.
 	beyondRadio units.Gain = 8
+	// weakPosition is how far one position in a TEM cell may be under the sum of all three.
+	weakPosition units.Gain = 10
 )
 
 // proveUnkeying looks at the channel after the run's first unkeying, before anyone is told that the radio is off.
@@ -154,28 +156,38 @@ func (m *Bench) checkHookup(ctx context.Context, state instruments.State, level 
 // ratingDoubt keeps the emissions of a radio that is well under its rated power from passing. The standard asks for
 // them at that power (6.4), and an amplifier that is not driven is cleaner, also as a ratio to its carrier.
 func (m *Bench) ratingDoubt() verdict.LevelDoubt {
-	if m.Mode != limits.Transmit || m.EUT.Power == nil || m.signal.State == "" || m.OnSite != nil || m.Path == nil || m.Path.Fixture {
+	if m.Mode != limits.Transmit || m.signal.State == "" || m.Path == nil {
 		return verdict.LevelDoubt{}
 	}
-	level, allowed := m.signal.Level, fromDeclared
-	if m.Schedule.JudgesPower() {
+	level, rated, allowed := m.signal.Level, m.EUT.Power, fromDeclared
+	if m.Schedule.JudgesPower(limits.Conducted) {
 		allowed = beyondRadio // the item is simply weak, and its power fails
 	}
-	if physics.Filters(m.Path, m.Channel) {
-		known, seen := m.knownSignal(instruments.State(m.signal.State))
-		if seen && slices.ContainsFunc(slices.Collect(maps.Keys(m.first)), func(p *profiles.Path) bool { return !physics.Filters(p, m.Channel) }) {
-			level = known.Level
-		} else {
-			allowed = throughFilter
+	switch known, seen := m.knownSignal(instruments.State(m.signal.State)); {
+	case m.OnSite != nil || m.Path.Fixture:
+		// The level is rough here, so the plan has a test of the power too.
+		rated, allowed = m.RatedEIRP(), fromDeclared+physics.RoughLoss
+		if m.OnSite != nil && m.Schedule.Site.IsCell() {
+			allowed += weakPosition
 		}
+	case !physics.Filters(m.Path, m.Channel):
+	case seen && slices.ContainsFunc(slices.Collect(maps.Keys(m.first)), func(p *profiles.Path) bool { return !physics.Filters(p, m.Channel) }):
+		level = known.Level
+	default:
+		allowed = throughFilter
 	}
-	if m.EUT.Emission.SingleSideband() {
-		allowed += units.Decibels(float64(max(2, len(m.Tones())))) // n tones average 1/n of their envelope
-	}
-	if m.EUT.Power.Over(level) <= allowed {
+	if rated == nil || rated.Over(level) <= allowed+m.BelowEnvelope() {
 		return verdict.LevelDoubt{}
 	}
-	return verdict.LevelDoubt{Up: units.Gain(math.Inf(1)), Reason: verdict.UnderRating(level, *m.EUT.Power), Faded: true}
+	return verdict.LevelDoubt{Up: units.Gain(math.Inf(1)), Reason: verdict.UnderRating(level, *rated), Faded: true}
+}
+
+// BelowEnvelope is how far the mean of the test signal lies under the power that is rated. The n tones of a single sideband average 1/n of their envelope.
+func (m *Bench) BelowEnvelope() units.Gain {
+	if !m.EUT.Emission.SingleSideband() {
+		return 0
+	}
+	return units.Decibels(float64(max(2, len(m.Tones()))))
 }
 
 // tellRadioAgain has a silent radio tuned and keyed once more, since a command that gets no reply can be lost unnoticed.

@@ -239,7 +239,7 @@ func (m *Bench) pickupNote() text.Text {
 	switch {
 	case m.Path.Fixture:
 		return text.T("The signal was taken through the test fixture (6.7).", "Сигнал снят через испытательную оснастку (6.7).")
-	case m.OnSite != nil && m.Test().Layout.Reads == verdict.Frequency:
+	case m.OnSite != nil && !m.Test().Layout.Reads.NeedsSite():
 		return text.T("The signal was received over the air (A.1.4).", "Сигнал принят по эфиру (А.1.4).")
 	}
 	return text.Text{}

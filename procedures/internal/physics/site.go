@@ -207,6 +207,8 @@ const (
 	GroundGain units.Gain = 6
 	LikelyGain units.Gain = 6
 	DipoleGain units.Gain = 2.15
+	// RoughLoss is how far a site with a roughly declared antenna may be from the loss that its geometry gives.
+	RoughLoss units.Gain = 15
 	// Clearance is the least distance from any antenna to the floor (A.2.5, note 4).
 	Clearance units.Length = 0.25
 )

@@ -47,6 +47,11 @@ func (a Site) CanSubstitute() bool {
 	return a.equipment.Instruments[profiles.Generator] != nil && len(a.equipment.Site.Substitution) > 0
 }
 
+// HasReference reports whether the reference source has been recorded through an antenna whose conversion is stored.
+func (a Site) HasReference(antenna *profiles.Antenna) bool {
+	return antenna.ReferenceLevels != nil && len(antenna.ReferenceLevels.Lines) > 0 && a.ConversionOf(antenna) != BySubstitution
+}
+
 // Polarisations are those in which the radio is received.
 func (a Site) Polarisations() []instruments.Polarisation {
 	if a.IsCell() {

@@ -17,11 +17,11 @@ import (
 // sumPositions adds up the radio's three positions in a TEM cell, frequency by frequency (IEC 61000-4-20, annex A).
 // A position that gave up has reported that itself, and a part that it lacks gets no value.
 func sumPositions(all []*reception) *reception {
-	sum := &reception{Condition: all[0].Condition, Loaded: all[0].Loaded}
+	sum := &reception{Condition: all[0].Condition, Loaded: all[0].Loaded, Session: all[0].Session}
 	var troubles []text.Text
 	var carrier float64
 	for _, rec := range all {
-		troubles = append(troubles, rec.Trouble)
+		troubles, sum.Session = append(troubles, rec.Trouble), min(sum.Session, cmp.Or(rec.Session, sum.Session))
 		if len(rec.Carrier) > 0 {
 			carrier += rec.Carrier[0].Power
 			sum.Carrier = []*siteReading{{At: rec.Carrier[0].At, Frequency: rec.Carrier[0].Frequency, Power: carrier}}

@@ -2,166 +2,203 @@ package radiated
 
 import (
 	"cmp"
-	"context"
-	"errors"
+	"maps"
 	"math"
+	"slices"
 
-	"txbench/instruments"
 	"txbench/internal/text"
 	"txbench/internal/units"
-	"txbench/limits/standards"
 	"txbench/procedures/internal/physics"
 	"txbench/procedures/internal/verdict"
-	"txbench/profiles"
 )
 
-// chainCheck says how far a level by stored factors, or the cell's, may be off today. A loose connector
-// lowers every reading, and no factor shows that. The zero value is no doubt.
+// A loose connector lowers every reading, and no stored factor shows that. This file works out how far a level by
+// stored factors, or the cell's, may be off in this run, from the checks of the receiving chain (A.2.6).
+
+// chainCheck is one comparison of a known signal with what it should read.
 type chainCheck struct {
-	down, up units.Gain
-	why      text.Text
-	// byGenerator says that the evidence is not the radio's own carrier, so that it holds for the carrier's result too.
-	byGenerator bool
+	By knownSignal
+	// Session is that of the run. The antenna is put up anew in each.
+	Session int
+	// Points are in the order of their frequencies.
+	Points []checkPoint
+	// Slack is the loss that the check can miss, and Agrees the difference that it can show on a sound chain.
+	Slack, Agrees units.Gain
 }
+
+// checkPoint says by how much the signal read low at one frequency.
+type checkPoint struct {
+	Frequency units.Frequency
+	Low       units.Gain
+}
+
+type knownSignal string
+
+const (
+	byReference knownSignal = "reference"
+	byGenerator knownSignal = "generator"
+	byCarrier   knownSignal = "carrier"
+)
 
 const (
 	// fromRated is how far the carrier may be from its rated power before the receiving chain is in question, as at a connector.
 	// The chain can be wrong by ratingSlack more than the carrier shows, if the radio misses its rating the other way.
 	fromRated, ratingSlack units.Gain = 4, 3
-	// fromFactor is the least by which a substitution may differ from a sound factor: where the antenna stands moves it by 1 dB.
-	fromFactor units.Gain = 1.5
+	// leastUnseen is the loss that even a carrier above its rating does not rule out: what a sound site's factors can drift by.
+	leastUnseen units.Gain = 1.5
 	// anyLoss stands for a loss that is not known at all.
 	anyLoss units.Gain = 100
 )
 
-// checkChain is the check of the equipment that A.2.6 asks for. It goes by the substitutions that were made,
-// else by the radio's carrier, else by one substitution for the purpose. With none of them the protocol says so.
-func (m *visit) checkChain(ctx context.Context, all []stepReception) (chainCheck, error) {
-	var fromGenerator, fromCarrier []units.Gain
+// chainDoubt says that a level may be as much as Down lower, or Up higher, than it reads. The zero value is no doubt.
+type chainDoubt struct {
+	Down, Up units.Gain
+	Why      text.Text `json:",omitzero"`
+}
+
+// near returns the points within a band, and the next one on each side that it does not end at.
+func (c chainCheck) near(band units.Band) []checkPoint {
+	from := slices.IndexFunc(c.Points, func(p checkPoint) bool { return p.Frequency > band.Low })
+	if from < 0 {
+		from = len(c.Points)
+	}
+	from = max(0, from-1)
+	to := from
+	for to+1 < len(c.Points) && c.Points[to].Frequency < band.High {
+		to++
+	}
+	return c.Points[from : to+1]
+}
+
+// leaves is what the check leaves possible in a band. Beyond its points a loss can be greater: that of a bad cable
+// grows with the root of the frequency, and a pin that does not touch is a capacitor, whose loss grows downwards.
+func (c chainCheck) leaves(band units.Band) (down, up, furthest units.Gain) {
+	for _, p := range c.near(band) {
+		if up = max(up, p.Low+c.Slack); p.Low < -c.Agrees {
+			down = max(down, c.Slack-p.Low)
+		}
+		if p.Low.Abs() > furthest.Abs() {
+			furthest = p.Low
+		}
+	}
+	if c.By == byCarrier {
+		up = max(up, leastUnseen)
+	}
+	below := math.Pow(max(1, float64(c.Points[0].Frequency/band.Low)), 2)
+	above := math.Sqrt(max(1, float64(band.High/c.Points[len(c.Points)-1].Frequency)))
+	return down, min(anyLoss, max(units.Decibels(1+(up.Ratio()-1)*below), up*units.Gain(above))), furthest
+}
+
+// furthest is the greatest difference that the check found, with its sign.
+func (c chainCheck) furthest() checkPoint {
+	return slices.MaxFunc(c.Points, func(a, b checkPoint) int { return cmp.Compare(a.Low.Abs(), b.Low.Abs()) })
+}
+
+func (c chainCheck) disagrees() bool { return c.furthest().Low.Abs() > c.Agrees }
+
+// checksFor picks the checks that speak for a reception: those from its session on, if one was made in
+// that session. Otherwise only the carriers of that session can, and there may be none.
+func (m *visit) checksFor(rec *reception, made []chainCheck, all []stepReception) []chainCheck {
+	if slices.ContainsFunc(made, func(c chainCheck) bool { return c.Session == rec.Session }) {
+		return slices.DeleteFunc(slices.Clone(made), func(c chainCheck) bool { return c.Session < rec.Session })
+	}
+	lows := map[units.Frequency]units.Gain{}
 	for _, each := range all {
-		for _, r := range each.readings() {
-			if c := r.toEIRP; c != nil && c.antenna != nil {
-				fromGenerator = append(fromGenerator, units.Decibels(c.linear/m.storedRatio(r.At.Polarisation, r.Frequency)))
+		if rated := each.step.RatedEIRP(); rated != nil && len(each.Carrier) > 0 && !each.Loaded && each.Session == rec.Session {
+			low := rated.Over(m.carrierEIRP(each.reception))
+			if other, seen := lows[each.step.Channel]; !seen || low > other {
+				lows[each.step.Channel] = low
 			}
 		}
-		if rated := ratedEIRP(each.step.EUT, each.step.Channel); rated != nil && len(each.Carrier) > 0 && !each.Loaded {
-			fromCarrier = append(fromCarrier, rated.Over(m.carrierEIRP(each.reception)))
-		}
 	}
-	carrierLow := largest(fromCarrier)
-	if len(fromGenerator) == 0 && (len(fromCarrier) == 0 || carrierLow.Abs() > fromRated) {
-		low, made, err := m.spotCheck(ctx)
-		if err != nil {
-			return chainCheck{}, err
-		}
-		if made {
-			fromGenerator = append(fromGenerator, low)
-		}
+	if len(lows) == 0 {
+		return nil
 	}
-	switch generatorLow := largest(fromGenerator); {
-	case len(fromGenerator) > 0 && generatorLow.Abs() <= max(fromFactor, m.OnSite.Antenna.Factors.Uncertainty):
-		return chainCheck{}, nil
-	case len(fromGenerator) > 0:
-		return chainCheck{max(0, -generatorLow), max(0, generatorLow), factorsDisagree(m.Path.Name, generatorLow), true}, nil
-	case len(fromCarrier) == 0:
-		return chainCheck{}, m.Rig.NoteProviso(chainUnchecked(m.Path.Name))
-	case carrierLow > fromRated:
-		return chainCheck{up: carrierLow + ratingSlack, why: carrierDisagrees(m.Path.Name, carrierLow)}, nil
-	case carrierLow < -fromRated:
-		return chainCheck{down: ratingSlack - carrierLow, why: carrierDisagrees(m.Path.Name, carrierLow)}, nil
+	carriers := chainCheck{By: byCarrier, Slack: ratingSlack, Agrees: fromRated}
+	for _, f := range slices.Sorted(maps.Keys(lows)) {
+		carriers.Points = append(carriers.Points, checkPoint{f, lows[f]})
 	}
-	return chainCheck{}, nil
+	return []chainCheck{carriers}
 }
 
-// largest is the difference that is furthest from 0, or 0 if there is none.
-func largest(differences []units.Gain) (most units.Gain) {
-	for _, d := range differences {
-		if d.Abs() > most.Abs() {
-			most = d
-		}
-	}
-	return most
-}
-
-// ratedEIRP is what the radio should radiate with its antenna, or nil.
-func ratedEIRP(eut *profiles.EUT, channel units.Frequency) *units.Level {
+// chainDoubtIn is the worst that a reception's checks leave possible in a band. A pre-compliance run does
+// without the check as it does without certificates, but heeds one that disagrees.
+func (m *visit) chainDoubtIn(rec *reception, band units.Band) (d chainDoubt) {
+	waived := m.Schedule.PreCompliance() && !slices.ContainsFunc(rec.checks, chainCheck.disagrees)
 	switch {
-	case eut.RadiatedPower != nil:
-		return new(eut.RadiatedPower.Plus(-standards.Methods().RadiatedPower(0, 0, channel).Over(0)))
-	case eut.Power != nil && eut.AntennaGain != nil:
-		return new(eut.Power.Plus(*eut.AntennaGain))
+	case waived || m.conversionMethod() == physics.BySubstitution:
+		return d
+	case len(rec.checks) == 0 && (m.Schedule.Site.HasReference(m.OnSite.Antenna) || m.Schedule.Site.CanSubstitute()):
+		return chainDoubt{Up: anyLoss, Why: notCheckedThen(m.Path.Name)}
+	case len(rec.checks) == 0:
+		return chainDoubt{Up: anyLoss, Why: verdict.ChainUnchecked(m.Path.Name)}
 	}
-	return nil
-}
-
-// carrierEIRP is that of the larger polarisation: by the factors if there are any, and otherwise rough.
-func (m *visit) carrierEIRP(rec *reception) units.Level {
-	var most float64
-	for _, r := range rec.Carrier {
-		ratio := 1.0
-		if m.conversionMethod() != physics.BySubstitution {
-			ratio = m.storedRatio(r.At.Polarisation, r.Frequency)
+	for _, c := range rec.checks {
+		down, up, furthest := c.leaves(band)
+		if down+up > d.Down+d.Up {
+			d.Why = c.reason(m.Path.Name, furthest, up)
 		}
-		most = max(most, r.Power*ratio)
+		d.Down, d.Up = max(d.Down, down), max(d.Up, up)
 	}
-	return units.FromMilliwatts(most)
+	return d
 }
 
-// spotCheck substitutes at one frequency, if the bench can, and returns by how much the stored factor reads low there.
-func (m *visit) spotCheck(ctx context.Context) (low units.Gain, made bool, err error) {
-	site := m.Schedule.Site
-	for _, antenna := range m.Schedule.Bench.Site.Substitution {
-		shared := site.Substitutable(antenna).Within(m.Within())
-		if !site.CanSubstitute() || shared.Empty() {
-			continue
-		}
-		f := verdict.ThreeDigits(units.Frequency(math.Sqrt(float64(shared.Low * shared.High))))
-		if physics.Filters(m.Path, f) {
-			f = (f + shared.High) / 2
-		}
-		var found tone
-		err := m.Replanning(func() (err error) {
-			if err = m.Rig.SwapIn(ctx, antenna, instruments.Vertical, f); err == nil {
-				found, err = m.findTone(ctx, antenna, instruments.Vertical, f, true)
-			}
-			return err
-		})
-		if generatorDoubt(err) != nil {
-			return anyLoss, true, m.Rig.Feed(ctx, false)
-		}
-		if err != nil {
-			return 0, false, errors.Join(err, m.Rig.GeneratorOff(ctx))
-		}
-		return units.Decibels(found.ratio / m.storedRatio(instruments.Vertical, f)), true, nil
+// carrierDoubt is chainDoubtIn for the carrier's own result. Where nothing else checked the chain, the reading
+// and the rating vouch for each other only as long as they agree.
+func (m *visit) carrierDoubt(rec *reception) chainDoubt {
+	at := units.Around(m.Channel, 0)
+	d := m.chainDoubtIn(rec, at)
+	if d.Why.IsZero() || len(rec.checks) != 1 || rec.checks[0].By != byCarrier {
+		return d
 	}
-	return 0, false, nil
-}
-
-// loadForgotten says so if a radio that should feed a matched load radiates its carrier nearly as an antenna would.
-func (m *visit) loadForgotten(rec *reception) text.Text {
-	const mostLeakage units.Gain = -10 // a cabinet that let out more would be an antenna
-	fed := cmp.Or(conductedPower(m.Bench), m.EUT.Power)
-	if !rec.Loaded || len(rec.Carrier) == 0 || fed == nil || m.carrierEIRP(rec).Over(*fed) < mostLeakage {
-		return text.Text{}
+	_, _, low := rec.checks[0].leaves(at)
+	if low > fromRated {
+		return chainDoubt{Up: anyLoss, Why: d.Why}
 	}
-	return text.T("the carrier was radiated nearly as strongly as by an antenna; check that the matched load is fitted in the antenna's place (7.4.2.2)",
-		"несущая излучалась почти так же сильно, как через антенну; проверьте, установлена ли вместо антенны согласованная нагрузка (7.4.2.2)")
-}
-
-func factorsDisagree(antenna string, by units.Gain) text.Text {
-	if by >= anyLoss {
-		return generatorUnseen.Reason
+	// Only a pad that was left out makes a chain read high.
+	const leastPad units.Gain = 3
+	loss, _ := m.OnSite.Antenna.Loss.At(m.Channel)
+	if loss += physics.Amplification(m.OnSite.Antenna, m.Channel); loss < leastPad {
+		loss = 0
 	}
-	return text.F("a substitution with “%s” differs from its stored factors by %v; check the antenna and its cable, and run txbench calibrate --site again",
-		"замещение в схеме «%s» расходится с коэффициентами площадки на %v; проверьте антенну и кабель и повторите txbench calibrate --site", antenna, tenths(by.Abs()))
+	up := max(0, low) + leastUnseen
+	return chainDoubt{Down: min(d.Down, loss), Up: up, Why: rec.checks[0].reason(m.Path.Name, low, up)}
 }
 
-func carrierDisagrees(antenna string, by units.Gain) text.Text {
-	return text.F("with “%s” the carrier is %v from its rated radiated power, and nothing shows whether the radio or the receiving chain is the cause; check the cables and the rating",
-		"в схеме «%s» несущая отличается от номинальной излучаемой мощности на %v, и неизвестно, вызвано ли это образцом или приёмным трактом; проверьте кабели и заявленную мощность", antenna, tenths(by.Abs()))
+// reason says why a result that the check leaves open is withheld.
+func (c chainCheck) reason(antenna string, furthest, up units.Gain) text.Text {
+	switch agrees := furthest.Abs() <= c.Agrees; {
+	case c.By == byCarrier && agrees:
+		return text.F("only the radio's own carrier checked “%s” (A.2.6), which leaves room here for a loss that is greater than the margin; %v",
+			"схема «%s» проверена только по несущей образца (А.2.6), что не исключает здесь потерь, превышающих запас; %v", antenna, verdict.ChainRemedy)
+	case c.By == byCarrier:
+		return text.F("with “%s” the carrier is %v from its rated radiated power, and nothing shows whether the radio or the receiving chain is the cause; check the cables and the rating, or %v",
+			"в схеме «%s» несущая отличается от номинальной излучаемой мощности на %v, и неизвестно, вызвано ли это образцом или приёмным трактом; проверьте кабели и заявленную мощность или %v",
+			antenna, tenths(furthest.Abs()), verdict.ChainRemedy)
+	case agrees:
+		return text.F("the check of “%s” (A.2.6) leaves room here for a loss of %v, which is more than the margin; measure this by substitution",
+			"проверка схемы «%s» (А.2.6) не исключает здесь потерь %v, что больше запаса; выполните измерение методом замещения", antenna, tenths(up))
+	}
+	return text.F("%v; check the antenna or the cell, its cable and the source, and measure again",
+		"%v; проверьте антенну или камеру, кабель и источник сигнала и повторите измерение", c.difference(antenna, furthest))
 }
 
-func chainUnchecked(antenna string) text.Text {
-	return text.F("No signal of known level checked “%s” in this run (A.2.6): its results rest on its stored calibration and on the cables being sound.",
-		"Схема «%s» в ходе испытаний не проверена по сигналу известного уровня (А.2.6): её результаты опираются на сохранённую калибровку и исправность кабелей.", antenna)
+// difference words what a reference source or the generator showed.
+func (c chainCheck) difference(antenna string, low units.Gain) text.Text {
+	source := text.T("the reference source", "сигнал контрольного излучателя")
+	if c.By == byGenerator {
+		source = text.T("the substitution antenna's signal", "сигнал антенны замещения")
+	}
+	switch {
+	case low >= anyLoss:
+		return text.F("through “%s” %v is lost in the noise", "в схеме «%s» %v не выделяется из шумов", antenna, source)
+	case low > 0:
+		return text.F("through “%s” %v reads up to %v lower than at the calibration", "в схеме «%s» %v слабее, чем при калибровке, на величину до %v", antenna, source, tenths(low))
+	}
+	return text.F("through “%s” %v reads up to %v higher than at the calibration", "в схеме «%s» %v сильнее, чем при калибровке, на величину до %v", antenna, source, tenths(-low))
+}
+
+func notCheckedThen(antenna string) text.Text {
+	return text.F("“%s” was not checked (A.2.6) while it was put up for these readings; measure them again",
+		"схема «%s» не была проверена (А.2.6), пока оставалась собранной для этих измерений; повторите их", antenna)
 }

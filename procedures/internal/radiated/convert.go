@@ -26,20 +26,21 @@ func (m *visit) convert(ctx context.Context) (*reception, error) {
 			waiting = append(waiting, each.reception)
 		}
 	}
-	stored := m.conversionMethod() != physics.BySubstitution
-	if stored {
+	if m.conversionMethod() != physics.BySubstitution && len(waiting) > 0 {
+		made, err := m.checkLast(ctx, all)
+		if err != nil {
+			return nil, err
+		}
 		for _, rec := range waiting {
+			rec.checks = m.checksFor(rec, made, all)
+			if err := m.noteCarrierOnly(rec); err != nil {
+				return nil, err
+			}
 			m.applyFactors(rec)
 		}
 	}
 	if m.Schedule.Site.CanSubstitute() {
 		if err := m.substituteAll(ctx, waiting); err != nil {
-			return nil, err
-		}
-	}
-	if _, checked := m.kept.checks[m.Path]; stored && !checked {
-		if m.kept.checks[m.Path], err = m.checkChain(ctx, all); err != nil {
-			delete(m.kept.checks, m.Path)
 			return nil, err
 		}
 	}
@@ -91,7 +92,7 @@ func (m *visit) storedRatio(p instruments.Polarisation, f units.Frequency) float
 // applyFactors converts by the stored factors or the cell's. It leaves out what the generator is to stand in for after all.
 func (m *visit) applyFactors(rec *reception) {
 	for _, part := range rec.Parts {
-		near := m.partNearLimit(part)
+		near := m.partNearLimit(rec, part)
 		for _, r := range part.Readings {
 			ratio := m.storedRatio(r.At.Polarisation, r.Frequency)
 			if r.Guard > 0 || !near(r) || m.Schedule.Site.SubstituteAt(r.Frequency) == nil {
@@ -109,9 +110,9 @@ func (m *visit) applyFactors(rec *reception) {
 	}
 }
 
-// partNearLimit returns a test for the readings that the stored factors put near their limit or beyond it.
+// partNearLimit returns a test for the readings that the stored factors put near their limit or beyond it, with any loss that the check leaves possible.
 // Both polarisations of a carrier go together, since the larger one is its result.
-func (m *visit) partNearLimit(part *receivedPart) func(*siteReading) bool {
+func (m *visit) partNearLimit(rec *reception, part *receivedPart) func(*siteReading) bool {
 	if m.conversionMethod() != physics.ByFactors {
 		return func(*siteReading) bool { return false }
 	}
@@ -123,11 +124,14 @@ func (m *visit) partNearLimit(part *receivedPart) func(*siteReading) bool {
 		return r.Power * m.storedRatio(r.At.Polarisation, r.Frequency) * physics.ToERP(r.Frequency)
 	}
 	if len(part.Rules) > 0 {
-		return func(r *siteReading) bool { return !r.finding(1).AtFloor() && reported(r)*within.Ratio() > part.limit() }
+		return func(r *siteReading) bool {
+			return !r.finding(1).AtFloor() && reported(r)*max(within, m.chainDoubtIn(rec, r.reach()).Up).Ratio() > part.limit()
+		}
 	}
 	var most float64
 	for _, r := range part.Readings {
-		most = max(most, reported(r))
+		d := m.chainDoubtIn(rec, r.reach())
+		most, within = max(most, reported(r)), max(within, d.Up, d.Down)
 	}
 	level := units.FromMilliwatts(most)
 	near := part.Upper != nil && level.Plus(within) > *part.Upper || part.Lower != nil && level.Plus(-within) < *part.Lower

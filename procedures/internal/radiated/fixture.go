@@ -8,6 +8,7 @@ import (
 	"txbench/internal/text"
 	"txbench/internal/units"
 	"txbench/procedures/internal/measure"
+	"txbench/procedures/internal/schedule"
 	"txbench/procedures/internal/verdict"
 )
 
@@ -25,6 +26,10 @@ func powerInFixture(ctx context.Context, m *measure.Bench) error {
 	if onSite == nil || reference.Power == 0 {
 		return &verdict.Doubt{Reason: noReference}
 	}
+	chain, err := chainDoubtOf(m, onSite)
+	if err != nil {
+		return err
+	}
 	return m.OnAir(ctx, m.Plainest(), func() error {
 		l, method, err := m.SettledPower(ctx)
 		if err != nil {
@@ -39,6 +44,7 @@ func powerInFixture(ctx context.Context, m *measure.Bench) error {
 		r.Note(text.F("The power changed by %v from normal conditions.", "Изменение мощности относительно нормальных условий %v.", tenths(change)))
 		r.Withhold(reference.Trouble)
 		r.WithholdUnlessHolds(cellDoubt(m.Schedule.Site, m.Channel))
+		r.WithholdUnlessHolds(chain.Down, chain.Up, chain.Why)
 		switch sameSession := reference.Session == len(m.Rig.Record().Sessions); {
 		case !sameSession:
 			r.Note(referenceIsOlder)
@@ -83,6 +89,16 @@ func resultOnSite(m *measure.Bench) *record.Result {
 		return &normal[i]
 	}
 	return nil
+}
+
+// chainDoubtOf is what the check of the receiving chain left open of a power on the site.
+func chainDoubtOf(m *measure.Bench, onSite *record.Result) (chainDoubt, error) {
+	steps := m.Schedule.Steps
+	found, err := kept[siteFindings](m, steps[slices.IndexFunc(steps, func(st *schedule.Step) bool { return st.ID == onSite.Step })])
+	if err != nil {
+		return chainDoubt{}, err
+	}
+	return found.Carrier, nil
 }
 
 var (

@@ -118,10 +118,14 @@ func (m *visit) toneRBW(f units.Frequency) units.Frequency {
 
 // readTone reads the generator, which should arrive at that level.
 func (m *visit) readTone(ctx context.Context, f units.Frequency, arriving units.Level) (float64, error) {
-	const mayExceed = 15 // dB, by the floor's ray and an antenna that is better than declared
-	in := physics.Input{Attenuation: max(min(physics.AttenuatorStep, m.Analyzer().MaxAttenuation), physics.AttenuationFor(m.Analyzer(), arriving.Plus(mayExceed), physics.LinearMixer))}
-	l, err := m.LevelAt(ctx, f, m.toneRBW(f), physics.QuickSamples, in)
+	l, err := m.LevelAt(ctx, f, m.toneRBW(f), physics.QuickSamples, m.inputFor(arriving))
 	return l.Power, err
+}
+
+// inputFor sets the analyzer for a tone that should arrive at that level.
+func (m *visit) inputFor(arriving units.Level) physics.Input {
+	const mayExceed = 15 // dB, by the floor's ray and an antenna that is better than declared
+	return physics.Input{Attenuation: max(min(physics.AttenuatorStep, m.Analyzer().MaxAttenuation), physics.AttenuationFor(m.Analyzer(), arriving.Plus(mayExceed), physics.LinearMixer))}
 }
 
 // toneInputs are tried in turn until the generator is received at ten times what is there without it.

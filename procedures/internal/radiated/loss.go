@@ -112,13 +112,12 @@ func (m *visit) boundRatio(rec *reception, p instruments.Polarisation, band unit
 // unexplainedLoss is how much more loss a substitution found than the site's geometry and the bench file give, and
 // why that matters. It is 0 unless it is more than a site and a roughly declared antenna account for.
 func (m *visit) unexplainedLoss(r *siteReading, linear float64) (units.Gain, text.Text) {
-	const likely = 15
 	if !m.substituted(r) {
 		return 0, text.Text{}
 	}
 	heights := m.Schedule.Site.SearchHeights(m.OnSite.Antenna, r.At.Polarisation, r.Frequency)
 	excess := units.Decibels(linear * m.Schedule.Site.Geometry(m.OnSite.Antenna, r.Frequency).Field(r.Frequency, heights, r.At.Vertical()))
-	if excess.Abs() <= likely {
+	if excess.Abs() <= physics.RoughLoss {
 		return 0, text.Text{}
 	}
 	return excess, toneUnexplained(units.Gain(math.Round(float64(excess.Abs()))), verdict.PolarisationWords[r.At.Polarisation])
@@ -135,8 +134,9 @@ func (m *visit) allowForSite(f *verdict.Finding, rec *reception, r *siteReading,
 	if excess, why := m.unexplainedLoss(r, linear); excess < 0 || excess > 0 && r.Guard == 0 {
 		f.Widen((-excess).Ratio(), (-excess).Ratio(), why)
 	}
-	if check := m.kept.checks[m.Path]; !m.substituted(r) {
-		f.Widen((-check.down).Ratio(), check.up.Ratio(), check.why)
+	if !m.substituted(r) {
+		d := m.chainDoubtIn(rec, r.reach())
+		f.Widen((-d.Down).Ratio(), d.Up.Ratio(), d.Why)
 	}
 	down, up, why := cellDoubt(m.Schedule.Site, max(r.Frequency, r.Band.High))
 	f.Widen((-down).Ratio(), up.Ratio(), why)

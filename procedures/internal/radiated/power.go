@@ -5,7 +5,6 @@ import (
 	"context"
 
 	"txbench/instruments"
-	"txbench/internal/operator"
 	"txbench/internal/record"
 	"txbench/internal/text"
 	"txbench/internal/units"
@@ -31,12 +30,12 @@ func receivePower(ctx context.Context, m *visit, into *reception) error {
 	})
 }
 
-func judgePower(ctx context.Context, m *visit, rec *reception) error {
+func judgePower(m *visit, rec *reception) error {
 	allowed, err := allowedPower(m.Bench)
 	if err != nil {
 		return err
 	}
-	return m.judgeCarrier(ctx, rec, allowed, radiatedQuantity(m.Channel))
+	return m.judgeCarrier(rec, allowed, radiatedQuantity(m.Channel))
 }
 
 // receiveDensity measures the highest power in one bandwidth, at the carrier's maximum in each polarisation.
@@ -51,12 +50,12 @@ func receiveDensity(ctx context.Context, m *visit, into *reception) error {
 	})
 }
 
-func judgeDensity(ctx context.Context, m *visit, rec *reception) error {
+func judgeDensity(m *visit, rec *reception) error {
 	allowed, err := m.AllowedDensity()
 	if err != nil {
 		return err
 	}
-	return m.judgeCarrier(ctx, rec, allowed, text.Join(", ", radiatedQuantity(m.Channel), schedule.DensityName(m.DensityBandwidth())))
+	return m.judgeCarrier(rec, allowed, text.Join(", ", radiatedQuantity(m.Channel), schedule.DensityName(m.DensityBandwidth())))
 }
 
 // receiveCarrier reads the radio's own signal at its maxima, and then what else is on the channel.
@@ -110,7 +109,7 @@ func (m *visit) receiveCarrier(ctx context.Context, state instruments.State, all
 const clearOfChannel = 10
 
 // judgeCarrier reports the larger of the polarisations.
-func (m *visit) judgeCarrier(ctx context.Context, rec *reception, allowed limits.PowerRange, quantity text.Text) error {
+func (m *visit) judgeCarrier(rec *reception, allowed limits.PowerRange, quantity text.Text) error {
 	if len(rec.Parts) == 0 {
 		return nil // the step that received it has said why
 	}
@@ -144,33 +143,10 @@ func (m *visit) judgeCarrier(ctx context.Context, rec *reception, allowed limits
 	}
 	r.WithholdUnlessHolds(cellDoubt(m.Schedule.Site, m.Channel))
 	if best.toEIRP.antenna == nil {
-		if err := m.allowForChain(ctx, &r); err != nil {
-			return err
-		}
+		m.found.Carrier = m.carrierDoubt(rec)
+		r.WithholdUnlessHolds(m.found.Carrier.Down, m.found.Carrier.Up, m.found.Carrier.Why)
 	}
 	m.reportOnSite(r, rec, part, best)
-	return nil
-}
-
-// allowForChain keeps a fault in the receiving chain from deciding the carrier's result. Where the
-// carrier is the only evidence, a power that is too low stands once the operator has found the cables sound.
-func (m *visit) allowForChain(ctx context.Context, r *verdict.Reading) error {
-	switch check := m.kept.checks[m.Path]; {
-	case check.byGenerator:
-		r.WithholdUnlessHolds(check.down, check.up, check.why)
-	case check.up > 0 && r.Verdict != record.Inconclusive:
-		answer, err := m.Rig.Ask(ctx, operator.Prompt{Kind: operator.CheckHookup, Hookup: m.Hookup(), Text: checkCables(m.Path.Name), Choices: []operator.Choice{
-			{Key: operator.Fixed, Label: text.T("I have found a fault", "Обнаружена неисправность")},
-			{Key: operator.Correct, Label: text.T("The hook-up is right; go on", "Схема собрана верно, продолжить")}}})
-		if err != nil {
-			return err
-		}
-		if answer.Choice != operator.Correct {
-			r.Withhold(chainWasFaulty)
-			return nil
-		}
-		r.Departures = append(r.Departures, chainConfirmed)
-	}
 	return nil
 }
 
@@ -204,12 +180,4 @@ var (
 		"у образца нет антенны, поэтому излучаемая мощность не измеряется (7.2, примечание 1); измерьте мощность на антенном разъёме")
 	channelBusy = text.T("the carrier is less than 10 dB above what is received with the radio unkeyed; use a quieter channel, a screened chamber or a preamplifier",
 		"несущая менее чем на 10 дБ превышает уровень, принимаемый при выключенной передаче; выберите свободный канал, экранированную камеру или примените предусилитель")
-	chainWasFaulty = text.T("the operator found a fault in the receiving chain; measure again", "оператор обнаружил неисправность приёмного тракта; повторите измерение")
-	chainConfirmed = text.T("the carrier was well under its rated power, and only the operator's look at the cables shows that the receiving chain was sound",
-		"несущая значительно ниже номинальной мощности, а исправность приёмного тракта подтверждена только осмотром")
 )
-
-func checkCables(antenna string) text.Text {
-	return text.F("With “%s” the carrier was well under its rated radiated power. Check the antenna or the cell, the cable and the radio. The radio is not keyed.",
-		"В схеме «%s» несущая значительно ниже номинальной излучаемой мощности. Проверьте антенну или камеру, кабель и образец. Передача выключена.", antenna)
-}

@@ -21,6 +21,8 @@ import (
 // which stops before the substitution loses none of it. Its powers are rough EIRPs in milliwatts.
 type reception struct {
 	Condition record.Condition
+	// Session is the run's in which it was received, from 1.
+	Session int `json:",omitempty"`
 	// Trouble is what was wrong with the conditions.
 	Trouble text.Text `json:",omitzero"`
 	Parts   []*receivedPart
@@ -31,6 +33,8 @@ type reception struct {
 
 	// siteLoss is what substitution has found for the pre-scan's heights, by polarisation and frequency.
 	siteLoss map[lossKey]float64
+	// checks are those of the receiving chain that speak for it, where its conversion is stored.
+	checks []chainCheck
 	// converted says that each reading has its conversion.
 	converted bool
 	// lacking are the parts that a TEM cell did not give in all positions.
@@ -117,6 +121,14 @@ func newSiteReading(f verdict.Finding, best measure.Maximum) *siteReading {
 func (r *siteReading) finding(by float64) verdict.Finding {
 	return verdict.Finding{Frequency: r.Frequency, Band: r.Band, Power: r.Power * by, Beside: r.Beside * by, Floor: r.Floor * by, Phase: r.Phase * by,
 		UpTo: r.UpTo, DownTo: r.DownTo, Unsure: r.Unsure, Method: r.Method, Note: r.Note, Settings: r.Settings}
+}
+
+// reach is the band that the reading stands for: its own frequency, or all that a pre-scan's level bounds.
+func (r *siteReading) reach() units.Band {
+	if r.Guard > 0 {
+		return r.Band
+	}
+	return units.Around(r.Frequency, 0)
 }
 
 func (r *siteReading) peak() bool { return r.Settings.Detector == string(instruments.Peak) }

@@ -2,21 +2,28 @@ package radiated
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"slices"
 
 	"txbench/internal/record"
 	"txbench/internal/text"
 	"txbench/internal/units"
+	"txbench/limits"
 	"txbench/procedures/internal/physics"
 	"txbench/procedures/internal/schedule"
 	"txbench/procedures/internal/verdict"
 )
 
 // judgeEmissions reports the results and plots of the boundaries or the spurious range.
-func judgeEmissions(_ context.Context, m *visit, rec *reception) error {
+func judgeEmissions(m *visit, rec *reception) error {
+	weak, err := m.weakAnywhere()
+	if err != nil {
+		return err
+	}
 	for _, part := range rec.Parts {
+		if m.Mode == limits.Transmit {
+			part.NoPass = cmp.Or(part.NoPass, weak)
+		}
 		for _, rule := range part.Rules {
 			m.judgePart(rec, part, rule)
 		}

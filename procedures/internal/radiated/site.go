@@ -11,7 +11,6 @@ import (
 	"txbench/procedures/internal/physics"
 	"txbench/procedures/internal/schedule"
 	"txbench/procedures/internal/verdict"
-	"txbench/profiles"
 )
 
 // Power is radiated power, clause 7.2.2.2. At extreme conditions a test fixture shows how it changes.
@@ -38,18 +37,24 @@ func (s *Site) Spurious(ctx context.Context, m *measure.Bench) error {
 }
 
 // run receives the radio and keeps that in the journal. The step that follows converts it to radiated power, and judges it.
-func (s *Site) run(ctx context.Context, b *measure.Bench, receive func(context.Context, *visit, *reception) error, judge func(context.Context, *visit, *reception) error) error {
-	m := &visit{b, s}
-	if m.Converts() {
+func (s *Site) run(ctx context.Context, b *measure.Bench, receive func(context.Context, *visit, *reception) error, judge func(*visit, *reception) error) error {
+	m := &visit{Bench: b, kept: s}
+	switch {
+	case m.OnSite.Checks:
+		return m.checkFirst(ctx)
+	case m.Converts():
 		rec, err := m.convert(ctx)
 		if err != nil {
 			return err
 		}
-		return judge(ctx, m, rec)
+		m.found.Weak = m.underRating(rec)
+		if err := judge(m, rec); err != nil {
+			return err
+		}
+		return keep(b, m.found)
 	}
 	clear(s.receptions)
-	clear(s.checks)
-	rec := reception{Loaded: m.Loaded()}
+	rec := reception{Loaded: m.Loaded(), Session: m.session()}
 	if err := receive(ctx, m, &rec); err != nil {
 		return err
 	}
@@ -60,19 +65,19 @@ func (s *Site) run(ctx context.Context, b *measure.Bench, receive func(context.C
 type Site struct {
 	// receptions are those of the converting steps, read back from the journal.
 	receptions map[*schedule.Step]*reception
-	// checks say, for each measuring antenna, whether it still receives as its factors say.
-	checks map[*profiles.Path]chainCheck
 }
 
 // NewSite returns the tests for a new session.
 func NewSite() *Site {
-	return &Site{receptions: map[*schedule.Step]*reception{}, checks: map[*profiles.Path]chainCheck{}}
+	return &Site{receptions: map[*schedule.Step]*reception{}}
 }
 
 // visit is one step on the site.
 type visit struct {
 	*measure.Bench
 	kept *Site
+	// found is what a converting step will leave in the journal.
+	found siteFindings
 }
 
 // conversionMethod is how the step's antenna gives radiated power, unless a reading is substituted after all.
@@ -81,7 +86,7 @@ func (m *visit) conversionMethod() physics.Conversion {
 }
 
 // keep stores a step's readings for a later one.
-func keep[T reception | fixtureReference](m *measure.Bench, readings T) error {
+func keep[T reception | fixtureReference | siteFindings](m *measure.Bench, readings T) error {
 	data, err := json.Marshal(readings)
 	if err != nil {
 		return fault.F("internal error: %v", "внутренняя ошибка: %v", err)
@@ -90,7 +95,7 @@ func keep[T reception | fixtureReference](m *measure.Bench, readings T) error {
 }
 
 // kept returns what a step has stored, which is the zero value if it had to give up.
-func kept[T reception | fixtureReference](m *measure.Bench, st *schedule.Step) (*T, error) {
+func kept[T reception | fixtureReference | siteFindings](m *measure.Bench, st *schedule.Step) (*T, error) {
 	readings := new(T)
 	if data := m.Rig.Record().Interim(st.ID); data != nil {
 		if err := json.Unmarshal(data, readings); err != nil {

@@ -54,7 +54,7 @@ func (r *Rig) ZeroMeter(ctx context.Context) error {
 // connectPath has the step's hook-up made and its path selected, with the radio unkeyed.
 func (r *Rig) connectPath(ctx context.Context) error {
 	switch {
-	case r.current.Path == nil || r.current.Converts():
+	case r.current.Path == nil || r.current.WithoutRadio():
 		return nil
 	case r.current.OnSite != nil:
 		return r.enterSite(ctx)

@@ -3,6 +3,7 @@ package rig
 import (
 	"context"
 	"errors"
+	"maps"
 	"slices"
 	"time"
 
@@ -156,17 +157,24 @@ func (r *Rig) Timed(most time.Duration, do func() error) error {
 
 // reopenRepeats marks the steps to be measured again as unfinished, and their jobs' fallbacks and substitutions with them.
 func (r *Rig) reopenRepeats() error {
-	reasons := map[string]string{}
+	reasons, repeat := map[string]string{}, maps.Clone(r.setup.Repeat)
 	for _, st := range r.schedule.Steps {
-		reason, asked := r.setup.Repeat[st.ID]
+		for _, earlier := range st.RestsOn() {
+			if reason, asked := repeat[st.ID]; asked {
+				repeat[earlier.ID] = reason
+			}
+		}
+	}
+	for _, st := range r.schedule.Steps {
+		reason, asked := repeat[st.ID]
 		if asked {
 			reasons[st.Name()] = reason
 		} else if st.Converts() {
-			i := slices.IndexFunc(st.OnSite.Received, func(received *schedule.Step) bool { _, again := r.setup.Repeat[received.ID]; return again })
+			i := slices.IndexFunc(st.OnSite.Received, func(received *schedule.Step) bool { _, again := repeat[received.ID]; return again })
 			if i < 0 {
 				continue
 			}
-			reason = r.setup.Repeat[st.OnSite.Received[i].ID]
+			reason = repeat[st.OnSite.Received[i].ID]
 		} else if reason, asked = reasons[st.Name()]; !asked || !st.Fallback {
 			continue
 		}
@@ -248,7 +256,7 @@ func (r *Rig) Prepare(ctx context.Context) error {
 	if err := r.release(ctx); err != nil {
 		return err
 	}
-	if err := r.connectPath(ctx); err != nil || r.current.Channel == 0 || r.current.Converts() {
+	if err := r.connectPath(ctx); err != nil || r.current.Channel == 0 || r.current.WithoutRadio() {
 		return err
 	}
 	if err := r.reachTemperature(ctx, r.current.Condition); err != nil {

@@ -7,6 +7,7 @@ import (
 
 	"txbench/instruments"
 	"txbench/internal/operator"
+	"txbench/internal/present"
 	"txbench/internal/text"
 	"txbench/internal/units"
 	"txbench/procedures/internal/physics"
@@ -25,11 +26,13 @@ type siteState struct {
 	feeding bool
 }
 
-// tableLoad is the radio, or a substitution antenna.
+// tableLoad is the radio, the reference source or a substitution antenna.
 type tableLoad struct {
 	// The radio may have a matched load, and in a TEM cell has a position.
 	radio, loaded bool
 	position      int
+
+	reference bool
 
 	antenna      string
 	polarisation instruments.Polarisation
@@ -74,6 +77,9 @@ func (r *Rig) enterSite(ctx context.Context) error {
 		return err
 	}
 	prompt := operator.Prompt{Kind: operator.Substitute, Value: float64(want.position), Text: r.placeWords(want)}
+	if r.onTable.reference {
+		prompt.Text = text.Join(" ", removeReference, prompt.Text)
+	}
 	if want.loaded {
 		prompt.State = operator.Loaded
 	}
@@ -91,6 +97,21 @@ func (r *Rig) SwapIn(ctx context.Context, antenna *profiles.Antenna, p instrumen
 	if antenna.Size == 0 {
 		want.tunedTo = f
 	}
+	return r.replaceRadio(ctx, want, func() operator.Prompt {
+		return operator.Prompt{Kind: operator.Substitute, Antenna: antenna.Name, State: string(p), Frequency: want.tunedTo, Text: r.swapWords(antenna, want)}
+	})
+}
+
+// PlaceReference has the site's reference source put in the radio's place.
+func (r *Rig) PlaceReference(ctx context.Context) error {
+	site := r.schedule.Bench.Site
+	return r.replaceRadio(ctx, tableLoad{reference: true}, func() operator.Prompt {
+		return operator.Prompt{Kind: operator.Substitute, State: operator.Reference, Text: present.PlaceReference(site.ReferenceSource.Name, r.schedule.Site.IsCell(), site.Height)}
+	})
+}
+
+// replaceRadio has something else put in the radio's place, unless it is there already.
+func (r *Rig) replaceRadio(ctx context.Context, want tableLoad, request func() operator.Prompt) error {
 	if err := r.mount(ctx); err != nil || r.onTable == want {
 		return err
 	}
@@ -100,9 +121,9 @@ func (r *Rig) SwapIn(ctx context.Context, antenna *profiles.Antenna, p instrumen
 	if err := r.powerOff(ctx); err != nil {
 		return err
 	}
-	words := r.swapWords(antenna, want)
+	prompt := request()
 	r.onTable = tableLoad{}
-	if _, err := r.Ask(ctx, operator.Prompt{Kind: operator.Substitute, Antenna: antenna.Name, State: string(p), Frequency: want.tunedTo, Text: words}); err != nil {
+	if _, err := r.Ask(ctx, prompt); err != nil {
 		return err
 	}
 	r.onTable = want
@@ -198,7 +219,7 @@ func (r *Rig) motionTo(to physics.Pose) motion {
 		m.turns, m.lifts, m.tilts = from.Azimuth != to.Azimuth, from.Height != to.Height, from.Polarisation != to.Polarisation
 		m.takes = units.Seconds(math.Abs(to.Azimuth-from.Azimuth)/physics.DegreesPerSecond + math.Abs(to.Height-from.Height)/physics.MetresPerSecond)
 	}
-	m.turns, m.lifts = m.turns && !r.current.Converts(), m.lifts && r.Has(profiles.Mast)
+	m.turns, m.lifts = m.turns && !r.current.WithoutRadio(), m.lifts && r.Has(profiles.Mast)
 	if m.tilts {
 		m.takes += tiltTime
 	}

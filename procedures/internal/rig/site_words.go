@@ -30,6 +30,8 @@ func (r *Rig) mountWords() text.Text {
 		antenna.Name, r.schedule.Bench.Site.Distance, cableOf(antenna))
 }
 
+var removeReference = text.T("Switch the reference source off and take it away.", "Выключите контрольный излучатель и уберите его.")
+
 // cellAxes are the radio's axes that point up, to the septum, and along the cell to its port, in each position.
 var cellAxes = [physics.CellPositions][2]string{{"X", "Y"}, {"Y", "Z"}, {"Z", "X"}}
 
@@ -64,6 +66,9 @@ func (r *Rig) swapWords(antenna *profiles.Antenna, want tableLoad) text.Text {
 				"Подключите её к генератору через %v и покиньте площадку. Кабель измерительной антенны не трогайте. Излучение выключено.",
 			antenna.Name, verdict.PolarisationWords[want.polarisation], tuned, cableOf(antenna))
 	}
+	if r.onTable.reference {
+		words = text.Join(" ", removeReference, words)
+	}
 	return words
 }
 
@@ -88,6 +93,9 @@ func (r *Rig) recordSite() error {
 func (r *Rig) siteEquipment() []record.Instrument {
 	site, layout := r.schedule.Bench.Site, r.schedule.Site
 	listed := []record.Instrument{{Role: "site", Model: site.Name, Calibration: schedule.DescribeCalibration(site.Attestation)}}
+	if slices.ContainsFunc(r.schedule.Steps, func(st *schedule.Step) bool { return st.OnSite != nil && st.OnSite.Checks }) {
+		listed = append(listed, record.Instrument{Role: "reference_source", Model: site.ReferenceSource.Name, Serial: site.ReferenceSource.Serial})
+	}
 	if layout.IsCell() {
 		listed[0].Role = "tem_cell"
 		return listed

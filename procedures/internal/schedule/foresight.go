@@ -16,7 +16,7 @@ import (
 
 // Foreseen lists the results that the bench file already shows will be inconclusive, with the remedy for each.
 func (s *Schedule) Foreseen() []text.Text {
-	foreseen := slices.Clone(s.foreseen)
+	foreseen := slices.Concat(s.foreseen, s.foreseeUnchecked())
 	for _, st := range s.Steps {
 		if st.Fallback || st.Path == nil {
 			continue
@@ -24,13 +24,13 @@ func (s *Schedule) Foreseen() []text.Text {
 		subject := record.Result{Subject: record.Subject{Channel: st.Channel}, Instrument: string(st.Path.To), Path: st.Path.Name, Frequency: st.Channel}
 		expected, basis := st.Circumstances(s.options.Today.Add(s.Estimate())), st.Test().Layout.Reads
 		if st.OnSite != nil {
-			if basis != verdict.Frequency {
+			if basis.NeedsSite() {
 				expected.Conditions = s.Site.ShortTurn()
 			}
 			if band := st.Path.Usable(); !band.Contains(st.Channel) {
 				subject.Frequency = band.Low * 1.01
 			}
-			if len(s.Site.WithoutConversion(st.OnSite.Antenna, units.Around(subject.Frequency, units.Hz))) > 0 && basis != verdict.Frequency {
+			if len(s.Site.WithoutConversion(st.OnSite.Antenna, units.Around(subject.Frequency, units.Hz))) > 0 && basis.NeedsSite() {
 				basis = verdict.Stated // the missing antenna is foreseen already, and the budget would only repeat it
 			}
 		}

@@ -13,6 +13,7 @@ import (
 	"txbench/limits/standards"
 	"txbench/procedures/internal/physics"
 	"txbench/procedures/internal/timing"
+	"txbench/profiles"
 )
 
 // PlaceAdjacent places the adjacent channels on the most sensitive path that passes the carrier.
@@ -21,6 +22,44 @@ func PlaceAdjacent(p *Planner, j Job) ([]*Step, error) {
 	if err != nil {
 		return nil, err
 	}
+	steps, err := p.throughAnalyzer(j, SpanOfNeighbours(neighbours), p.adjacentTime(j, neighbours))
+	if err != nil {
+		return nil, err
+	}
+	p.addSurvey(j, j.TestSignal(), steps)
+	for _, n := range neighbours {
+		if zone := n.Zone(j.MostPower()); n.Side > 0 && !steps[0].Path.Fixture {
+			p.foreseeFloor(j, steps[0].Path, zone.Band, zone)
+			p.foreseePhaseNoise(j, steps[0].Path, n.Centre, zone)
+		}
+	}
+	return steps[:1], nil // no filter keeps the carrier out of the next channel
+}
+
+// PlaceRadiatedAdjacent places the adjacent channels over the air (A.1.4). At extreme
+// conditions, or on a bench with no site, the test fixture takes the site's place (6.7).
+func PlaceRadiatedAdjacent(p *Planner, j Job) ([]*Step, error) {
+	if !slices.ContainsFunc(p.Plan.Tests, func(t profiles.Test) bool { return t.Kind == "power" }) {
+		return nil, p.Plan.Origin.Errorf(j.Test().key(), "%w", errNeedsPower)
+	}
+	if j.Condition.Temperature != nil || p.Bench.Site == nil {
+		if err := p.needFixture(j); err != nil {
+			return nil, err
+		}
+		return PlaceAdjacent(p, j)
+	}
+	neighbours, err := p.Neighbours(j)
+	if err != nil {
+		return nil, err
+	}
+	path, err := p.antennaOver(j, SpanOfNeighbours(neighbours))
+	if err != nil {
+		return nil, err
+	}
+	return []*Step{p.receivingStep(path, nil, p.Site.MaximiseTime(p.Site.AntennaOf(path), j.Channel)+p.adjacentTime(j, neighbours))}, nil
+}
+
+func (p *Planner) adjacentTime(j Job, neighbours []Neighbour) time.Duration {
 	// A channel is usually swept twice: again with a narrower RBW, or with another attenuation.
 	const powerReadings, sweeps = 8, 2
 	estimate := 2*p.overhead(j) + p.readings(j, powerReadings)
@@ -28,18 +67,7 @@ func PlaceAdjacent(p *Planner, j Job) ([]*Step, error) {
 		estimate += sweeps * p.takes(j, n.Sweep(n.FirstRBW(p.options.Analyzer), physics.PreciseSamples/2, physics.Input{}))
 		estimate += j.watchBeside(n.Band().Width(), n.FirstRBW(p.options.Analyzer))
 	}
-	steps, err := p.throughAnalyzer(j, SpanOfNeighbours(neighbours), estimate)
-	if err != nil {
-		return nil, err
-	}
-	p.addSurvey(j, j.TestSignal(), steps)
-	for _, n := range neighbours {
-		if zone := n.Zone(j.MostPower()); n.Side > 0 {
-			p.foreseeFloor(j, steps[0].Path, zone.Band, zone)
-			p.foreseePhaseNoise(j, steps[0].Path, n.Centre, zone)
-		}
-	}
-	return steps[:1], nil // no filter keeps the carrier out of the next channel
+	return estimate
 }
 
 // Neighbour is one channel beside the carrier's, with its limit.
@@ -200,6 +228,8 @@ func isOptional(kind string, document limits.Standard, channel limits.Channel) b
 var (
 	errNoNeighbours = fault.F(`the document has no adjacent channels for this transmitter; remove the test, or give it standard = %q and limits of its own`,
 		`документ не задаёт соседних каналов для этого передатчика; удалите испытание либо задайте в нём standard = %q и собственные нормы`, standards.Methods().ID())
+	errNeedsPower = fault.F("a ratio that is received over the air cannot show that the radio is at its rated power (6.4); add a power test to the plan",
+		"отношение, измеренное по эфиру, не показывает, работает ли образец с номинальной мощностью (6.4); добавьте в план испытание power")
 	errNoAlternate = fault.F("the document has no alternate channel for this transmitter; remove this key",
 		"документ не задаёт альтернативного канала для этого передатчика; удалите этот ключ")
 	errNoFilter = fault.F(`missing; the document has no measuring filter for this channel spacing, so give one, such as filter_bandwidth = "16 kHz"`,

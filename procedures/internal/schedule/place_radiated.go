@@ -115,7 +115,9 @@ func (t *Test) GivesConductedPower() bool {
 	return t.Kind == "power" && t.Method == string(limits.Conducted)
 }
 
-// JudgesPower reports whether the run has a test of the power at the connector.
-func (s *Schedule) JudgesPower() bool {
-	return slices.ContainsFunc(s.Steps, func(st *Step) bool { return len(st.Tests) > 0 && st.Test().GivesConductedPower() })
+// JudgesPower reports whether the run has a test of the power by that method.
+func (s *Schedule) JudgesPower(method limits.Method) bool {
+	return slices.ContainsFunc(s.Steps, func(st *Step) bool {
+		return len(st.Tests) > 0 && st.Test().Kind == "power" && st.Test().Method == string(method)
+	})
 }

@@ -24,12 +24,25 @@ type siteStep struct {
 	Position int
 	// Received are the steps whose readings this one turns into radiated power: one, or one for each position in a cell.
 	Received []*Step
+	// Checks marks the step that reads the reference source through the antenna, before the radio is.
+	Checks bool
 	// conversion is how it does that.
 	conversion physics.Conversion
 }
 
 // Converts reports a step that turns what earlier ones received into radiated power. The radio takes no part in it.
 func (st *Step) Converts() bool { return st.OnSite != nil && st.OnSite.Received != nil }
+
+// WithoutRadio reports a step on the site in which the radio takes no part.
+func (st *Step) WithoutRadio() bool { return st.Converts() || st.OnSite != nil && st.OnSite.Checks }
+
+// RestsOn lists the steps that are measured again with this one. Stored factors or a cell would only give the same result again.
+func (st *Step) RestsOn() []*Step {
+	if !st.Converts() || st.OnSite.conversion == physics.BySubstitution {
+		return nil
+	}
+	return st.OnSite.Received
+}
 
 // Loaded reports whether the radio stands on the site with a matched load in its antenna's place. One that has
 // a connector gets it for spurious emissions, whatever its antenna (7.4.2, method 1).
@@ -44,6 +57,8 @@ func (s *siteStep) suffix() string {
 	switch {
 	case s == nil:
 		return ""
+	case s.Checks:
+		return "/check"
 	case s.Position > 0:
 		return fmt.Sprintf("/position-%d", s.Position)
 	case s.Received == nil:
@@ -56,6 +71,8 @@ func (s *siteStep) suffix() string {
 
 func (s *siteStep) title() text.Text {
 	switch name := s.Antenna.Name; {
+	case s.Checks:
+		return text.F("check of “%s” by the reference source", "проверка схемы «%s» по контрольному излучателю", name)
 	case s.Position > 0:
 		return text.F("in the TEM cell, position %d, with “%s”", "в ТЕМ-камере, положение %d, схема «%s»", s.Position, name)
 	case s.Received == nil:
@@ -205,6 +222,7 @@ func (s *Schedule) orderSite(ordered, onSite []*Step) []*Step {
 		return stages*rank + max(0, st.OnSite.Position-1)
 	}
 	slices.SortStableFunc(onSite, func(a, b *Step) int { return cmp.Compare(rank(a), rank(b)) })
+	onSite = s.withChecks(onSite)
 	extreme := slices.IndexFunc(ordered, func(st *Step) bool { return st.Condition.Temperature != nil })
 	if extreme < 0 {
 		extreme = len(ordered)

@@ -6,13 +6,17 @@ import (
 	"txbench/internal/fault"
 	"txbench/internal/units"
 	"txbench/procedures/internal/physics"
-	"txbench/procedures/internal/verdict"
 	"txbench/profiles"
 )
 
 // checkSiteKeys refuses a job for which the site lacks something.
 func (p *Planner) checkSiteKeys(j Job) error {
 	site := p.Bench.Site
+	for i := 0; site != nil && i < len(site.Measuring); i++ {
+		if err := staleReference(site, site.Measuring[i]); err != nil {
+			return p.Bench.Origin.Errorf(fmt.Sprintf("site.measuring_antenna[%d].reference_levels", i), "%w", err)
+		}
+	}
 	switch {
 	case j.Condition.Temperature != nil:
 		return p.Plan.Origin.Errorf(fmt.Sprintf("test[%d].conditions", j.Test().position), "%w", errNormalOnly)
@@ -31,7 +35,7 @@ func (p *Planner) checkSiteKeys(j Job) error {
 			if err := staleFactors(site, a); err != nil {
 				return p.Bench.Origin.Errorf(fmt.Sprintf("site.measuring_antenna[%d].factors", i), "%w", err)
 			}
-		} else if j.Test().Layout.Reads != verdict.Frequency {
+		} else if j.Test().Layout.Reads.NeedsSite() {
 			needed = append(needed, profiles.Generator)
 		}
 	}
@@ -88,5 +92,5 @@ func (p *Planner) checkCell() error {
 	return nil
 }
 
-var errNormalOnly = fault.F("this radiated test is made at normal conditions only (7.2.2.2); only frequency-error and power can go to extreme ones, in a test fixture (6.7)",
-	"это испытание по излучению проводят только в нормальных условиях (7.2.2.2); оставьте предельные условия лишь для frequency-error и power, которые измеряют в испытательной оснастке (6.7)")
+var errNormalOnly = fault.F("this radiated test is made at normal conditions only (7.2.2.2); only frequency-error, power and adjacent-channel can go to extreme ones, in a test fixture (6.7)",
+	"это испытание по излучению проводят только в нормальных условиях (7.2.2.2); оставьте предельные условия лишь для frequency-error, power и adjacent-channel, которые измеряют в испытательной оснастке (6.7)")

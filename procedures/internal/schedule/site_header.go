@@ -48,7 +48,7 @@ func (s *Schedule) SiteDepartures() []text.Text {
 	var departures []text.Text
 	tooNear := map[*profiles.Antenna][]units.Band{}
 	for _, st := range s.Steps {
-		if st.OnSite == nil || st.Converts() || s.Site.IsCell() || st.Test().Layout.Reads == verdict.Frequency {
+		if st.OnSite == nil || st.WithoutRadio() || s.Site.IsCell() || !st.Test().Layout.Reads.NeedsSite() {
 			continue
 		}
 		if s.Plan.EUT.Size == 0 {

@@ -58,7 +58,7 @@ func (a Rules) budget(r *Reading, antenna *profiles.Antenna) {
 		a.applyBudget(r, "Hz", r.Terms, nil, 0, 1)
 	case r.Builds != nil:
 		a.budgetFixture(r)
-	case antenna != nil:
+	case antenna != nil && r.basis.NeedsSite():
 		a.budgetRadiated(r, antenna)
 	default:
 		a.budgetLevel(r)

@@ -42,7 +42,7 @@ func (a Rules) checkCalibrations(r *Reading, when Circumstances) {
 		}
 		checkParts(path.Parts)
 	}
-	if when.Antenna != nil && r.basis != Frequency { // a frequency does not depend on the site
+	if when.Antenna != nil && r.basis.NeedsSite() {
 		a.checkSite(r, when.Antenna, check, checkParts)
 	}
 	if len(missing) > 0 {

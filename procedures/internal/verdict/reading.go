@@ -31,6 +31,9 @@ const (
 	Frequency
 )
 
+// NeedsSite reports whether a value that was received over the air depends on the site's loss. A frequency or a ratio does not.
+func (b Basis) NeedsSite() bool { return b != Frequency && b != Ratio }
+
 // Reading is a value on its way to the record. A test compares it with its limit, and withholds the outcome
 // for doubts of its own. That outcome is provisional: only Rules.Decide turns it into a result.
 type Reading struct {

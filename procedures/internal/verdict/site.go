@@ -128,7 +128,7 @@ func (a Rules) checkSite(r *Reading, measuring *profiles.Antenna, check func(tex
 
 // doubtFactors withholds what rests on a stored factor that no such site can have, as a lost sign or a table of something else gives.
 func (a Rules) doubtFactors(r *Reading, measuring *profiles.Antenna) {
-	if measuring == nil || r.basis == Frequency || a.conversion(r, measuring) != physics.ByFactors {
+	if measuring == nil || !r.basis.NeedsSite() || a.conversion(r, measuring) != physics.ByFactors {
 		return
 	}
 	if shortfall := a.Site.FactorShortfall(measuring, r.Frequency); shortfall > 0 {
@@ -149,4 +149,14 @@ func (r *Reading) WithholdUnlessHolds(down, up units.Gain, reason text.Text) {
 	if !within && !outside || r.Verdict == record.Measured && (down+up).Ratio() > noticeable {
 		r.Withhold(reason)
 	}
+}
+
+// ChainRemedy says how to check a measuring antenna whose conversion is stored.
+var ChainRemedy = text.T("add [site.reference_source] and record it with txbench calibrate --site, or on a site keep the generator and a substitution antenna in the bench file",
+	"добавьте контрольный излучатель [site.reference_source] и запишите его уровни командой txbench calibrate --site, а на площадке можно вместо этого оставить в файле стенда генератор и антенну замещения")
+
+// ChainUnchecked says why nothing passes through an antenna that no known signal has checked.
+func ChainUnchecked(antenna string) text.Text {
+	return text.F("no signal of known level checks “%s” (A.2.6), and a loose or lossy cable would lower every reading; %v",
+		"схема «%s» не проверена по сигналу известного уровня (А.2.6), а плохой контакт или потери в кабеле занизили бы все показания; %v", antenna, ChainRemedy)
 }

@@ -24,6 +24,8 @@ type path struct {
 	loss  profiles.Loss
 	extra float64
 	knots []float64
+	// openBelow is the corner frequency of a gap in a connector, or 0.
+	openBelow float64
 }
 
 func newPath(declared *profiles.Path) *path {
@@ -70,10 +72,13 @@ func (w *World) layPaths() error {
 			p.setLoss(truth.Loss)
 		}
 		p.extra += float64(truth.ExtraLoss)
+		if p.openBelow = float64(truth.OpenBelow); p.openBelow > 0 {
+			p.knots = slices.Sorted(slices.Values(slices.Concat(p.knots, halfOctaves)))
+		}
 	}
 	for i, m := range w.Scenario.Miswirings {
 		key := tomlfile.Index("miswiring", i)
-		if !w.hasHookup(m.Hookup) {
+		if _, noAntenna := antennaNamed(w.site.measuring, m.Hookup); noAntenna != nil && !w.hasHookup(m.Hookup) {
 			return origin.Errorf(key+".hookup", "%w", fault.F("the bench has no hook-up %q; use one of its names",
 				"в стенде нет схемы подключения %q; укажите одну из имеющихся", m.Hookup))
 		}
@@ -105,7 +110,8 @@ func (p *path) response(extra float64) rf.Response {
 		for _, part := range p.loss {
 			loss += float64(part.Value) + tableAt(part.Table, f)
 		}
-		return rf.Ratio(-loss)
+		corner := p.openBelow / max(f, 1)
+		return rf.Ratio(-loss) / (1 + corner*corner)
 	}}
 }
 
@@ -128,14 +134,30 @@ func (w *World) Connect(hookup string) error {
 	}
 	w.record.Hookups = append(w.record.Hookups, hookup)
 	w.rewire(func(c *wiring) {
-		*c = wiring{hookup: hookup, mended: c.mended, route: c.route}
-		for i, m := range w.Scenario.Miswirings {
-			if m.Hookup == hookup && !slices.Contains(c.mended, hookup) {
-				c.mistake = &w.Scenario.Miswirings[i]
-			}
-		}
+		*c = wiring{hookup: hookup, mistake: w.mistakeIn(hookup, c.mended), mended: c.mended, route: c.route}
 	})
 	return nil
+}
+
+// mistakeIn is what the scenario plants in a hook-up, or nil if there is nothing or it has been mended.
+func (w *World) mistakeIn(hookup string, mended []string) (mistake *profiles.SimMiswiring) {
+	for i, m := range w.Scenario.Miswirings {
+		if m.Hookup == hookup && !slices.Contains(mended, hookup) {
+			mistake = &w.Scenario.Miswirings[i]
+		}
+	}
+	return mistake
+}
+
+// lossBy is what a mistake adds, in dB.
+func lossBy(m *profiles.SimMiswiring) float64 {
+	switch {
+	case m == nil:
+		return 0
+	case m.Open:
+		return openLoss
+	}
+	return float64(m.ExtraLoss)
 }
 
 // Calibrate connects the generator to an instrument through a path or, with no name, directly.
@@ -186,14 +208,10 @@ func (w *World) feed(c wiring, role profiles.Role) (*path, float64) {
 	switch m := c.mistake; {
 	case i < 0:
 		return nil, 0
-	case m == nil:
-		return w.paths[i], 0
-	case m.Open:
-		return w.paths[i], openLoss
-	case m.Path != "":
-		return w.pathNamed(m.Path), float64(m.ExtraLoss)
+	case m != nil && m.Path != "" && !m.Open:
+		return w.pathNamed(m.Path), lossBy(m)
 	default:
-		return w.paths[i], float64(m.ExtraLoss)
+		return w.paths[i], lossBy(m)
 	}
 }
 

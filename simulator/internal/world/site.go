@@ -33,6 +33,8 @@ type site struct {
 	patterns map[int]pattern
 	wires    map[int]wire
 	ambients []ambient
+	// combsPlaced counts the times that the reference source was put up.
+	combsPlaced int
 }
 
 // siteState is what stands where.
@@ -43,6 +45,8 @@ type siteState struct {
 	substitute *antenna
 	vertical   bool
 	tuned      float64
+	// comb stands there instead, if it is not nil.
+	comb *comb
 	// loaded says that the radio has a matched load in its antenna's place, and position how it lies in a TEM cell, from 0.
 	loaded   bool
 	position int
@@ -116,7 +120,9 @@ func (w *World) Mount(name string) error {
 	a, err := antennaNamed(w.site.measuring, name)
 	if err == nil {
 		w.record.Hookups = append(w.record.Hookups, name)
-		w.rewire(func(c *wiring) { *c = wiring{antenna: a, mended: c.mended, route: c.route} })
+		w.rewire(func(c *wiring) {
+			*c = wiring{hookup: name, antenna: a, mistake: w.mistakeIn(name, c.mended), mended: c.mended, route: c.route}
+		})
 	}
 	return err
 }
@@ -129,7 +135,9 @@ func (w *World) Substitute(name string, vertical bool, frequency float64) error 
 		return err
 	}
 	w.record.KeyedDuringChange = w.record.KeyedDuringChange || w.Keying() != Standby
-	w.change(func(s *state) { s.site.substitute, s.site.vertical, s.site.tuned = a, vertical, frequency })
+	w.change(func(s *state) {
+		s.site.substitute, s.site.vertical, s.site.tuned, s.site.comb = a, vertical, frequency, nil
+	})
 	return nil
 }
 

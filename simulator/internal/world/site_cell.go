@@ -46,14 +46,21 @@ func (l wire) gain(position int, f float64) float64 {
 // port as it would receive from it: 1 W there makes the field e0y, of which an antenna takes its effective area's worth.
 func (w *World) inCell(s *state, t float64) (rf.Spectrum, float64) {
 	sent, until := w.output(s, t, true)
+	if s.site.comb != nil {
+		sent = s.site.comb.lines
+	}
 	var atPort rf.Spectrum
 	for _, e := range sent.Emissions {
-		source := w.wireOf(e, s.radio.frequency)
+		gain, escaping := func(float64) float64 { return 1 }, 1.0 // of the comb, whose rod lies along the field
+		if s.site.comb == nil {
+			source := w.wireOf(e, s.radio.frequency)
+			gain, escaping = func(f float64) float64 { return w.site.gain * source.gain(s.site.position, f) }, w.escaping(s)
+		}
 		atPort.Emissions = append(atPort.Emissions, e.Through(rf.Response{Knots: halfOctaves, Gain: func(f float64) float64 {
 			wavelength := speedOfLight / max(f, 1)
-			area := w.site.gain * source.gain(s.site.position, f) * wavelength * wavelength / (4 * math.Pi)
+			area := gain(f) * wavelength * wavelength / (4 * math.Pi)
 			// No cell gives back more than the radio sends.
-			return w.escaping(s) * min(1, w.fieldSquared(f)/impedanceOfSpace*area)
+			return escaping * min(1, w.fieldSquared(f)/impedanceOfSpace*area)
 		}}))
 	}
 	for _, a := range w.site.ambients { // through a poor door

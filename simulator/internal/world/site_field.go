@@ -16,22 +16,27 @@ func (w *World) received(s *state, t float64) (rf.Spectrum, float64) {
 	at, measuring := &s.site, s.wiring.antenna
 	if w.Bench.Site.Kind == profiles.TEMCell {
 		atPort, until := w.inCell(s, t)
-		return measuring.deliver(atPort), until
+		return measuring.deliver(atPort, s.wiring.mistake), until
 	}
 	azimuth, height := at.turntable.at(t), at.mast.at(t)
 	upright := math.Pow(math.Sin(at.tilt.at(t)*math.Pi/180), 2) // the vertical share of the measuring antenna's response
 
 	var sent rf.Spectrum
 	until := math.Inf(1)
-	if at.substitute == nil {
+	switch {
+	case at.comb != nil:
+		sent = at.comb.lines
+	case at.substitute == nil:
 		sent, until = w.output(s, t, true)
-	} else {
+	default:
 		sent = w.generated(s).Through(at.substitute.cable.response(0))
 	}
 	var arriving rf.Spectrum
 	for _, e := range sent.Emissions {
 		from := func(f float64, vertical bool) source { return w.substituteSource(at, f, vertical) }
-		if at.substitute == nil {
+		if at.comb != nil {
+			from = func(_ float64, vertical bool) source { return at.comb.source(vertical) }
+		} else if at.substitute == nil {
 			pattern := w.patternOf(e, s.radio.frequency)
 			from = func(_ float64, vertical bool) source { return pattern.source(azimuth, vertical) }
 			e = e.Scaled(w.escaping(s))
@@ -44,7 +49,7 @@ func (w *World) received(s *state, t float64) (rf.Spectrum, float64) {
 		arriving.Emissions = append(arriving.Emissions, a.emission().Scaled(a.share(height, upright)))
 	}
 	until = min(until, at.turntable.holdsUntil(t, 1), at.mast.holdsUntil(t, 0.01), at.tilt.holdsUntil(t, 10))
-	return measuring.deliver(arriving), until
+	return measuring.deliver(arriving, s.wiring.mistake), until
 }
 
 // halfOctaves are where broadband noise follows the site's response.
@@ -133,9 +138,9 @@ func (w *World) coupling(from source, to *antenna, f, height float64, vertical b
 
 // deliver takes what is at the antenna's terminals to the analyzer. An amplifier on the way has the
 // noise, harmonics and compression of a usual wide-band one, and stands behind any filter.
-func (a *antenna) deliver(arriving rf.Spectrum) rf.Spectrum {
+func (a *antenna) deliver(arriving rf.Spectrum, mistake *profiles.SimMiswiring) rf.Spectrum {
 	const noiseDensity, secondIntercept, thirdIntercept, saturation = -170, 40, 25, 20
-	out, gain := arriving.Through(a.cable.response(0)), 0.0
+	out, gain := arriving.Through(a.cable.response(lossBy(mistake))), 0.0
 	for _, part := range a.cable.loss {
 		gain += max(0, -float64(part.Value)-tableAt(part.Table, math.Sqrt(float64(a.Range.Low*a.Range.High))))
 	}

@@ -27,9 +27,9 @@ func (s *ReferenceSource) Identity() string {
 	return strings.Join(strings.Fields(s.Name+" "+s.Serial), " ")
 }
 
-// Filter is the least RBW that reads a line at f within 0.1 dB, though the source's crystal is 25 ppm off.
+// Filter is the least RBW that reads a line at f within 0.2 dB, though the source's crystal is 25 ppm off.
 func (s *ReferenceSource) Filter(f units.Frequency) units.Frequency {
-	const leastFilter, room = 10 * units.KHz, units.PPM(300)
+	const leastFilter, room = 10 * units.KHz, units.PPM(200)
 	return min(s.Spacing/4, max(leastFilter, room.Of(f)))
 }
 

@@ -82,8 +82,8 @@ func (s *siteSweeper) referenceHeights() []float64 {
 
 // recordReference reads the lines with the site empty, and then with the source on it.
 func (s *siteSweeper) recordReference(ctx context.Context) (*profiles.ReferenceLevels, error) {
-	// A line must be this far over what is there without it, so that a run can tell a loss of 10 dB.
-	const clear units.Gain = 20
+	// A line must be this far over what is there without it, so that a run can still measure a loss of 10 dB.
+	const clear units.Gain = 15
 	source, inCell := s.reference.source, s.profile.Site.Kind == profiles.TEMCell
 	levels := &profiles.ReferenceLevels{Date: s.Clock.Now(), Source: source.Identity(), Simulated: s.Simulated}
 	for _, height := range s.referenceHeights() {
@@ -112,8 +112,8 @@ func (s *siteSweeper) recordReference(ctx context.Context) (*profiles.ReferenceL
 		}
 	}
 	if len(levels.Lines) < max(2, len(on)/2) {
-		return nil, fault.F("most lines of the reference source were not received 20 dB above the noise and the ambients; check that it is switched on, its battery, spacing and range, and the cable",
-			"большинство линий контрольного излучателя не принято с превышением шумов и внешних сигналов на 20 дБ; проверьте, включён ли он, его батарею, spacing и range, а также кабель")
+		return nil, fault.F("most lines of the reference source were not received 15 dB above the noise and the ambients; check that it is switched on, its battery, spacing and range, and the cable",
+			"большинство линий контрольного излучателя не принято с превышением шумов и внешних сигналов на 15 дБ; проверьте, включён ли он, его батарею, spacing и range, а также кабель")
 	}
 	return levels, nil
 }

@@ -78,7 +78,7 @@ func TestEveryKeyIsDescribed(t *testing.T) {
 		"eut.limits": "standards.md", "eut.radar": "standards.md", "eut.widths": "bandwidth.md", "eut.signal": "bandwidth.md",
 		"eut.amateur": "amateur.md", "test.link_budget": "metaids.md", "test.step": "lab-tests.md", "test.filter": "channel-power.md",
 		"instruments.modbus": "modbus.md", "part.loss": "tables.md", "site.measuring_antenna": "radiated.md",
-		"site.measuring_antenna.gain": "tables.md",
+		"site.measuring_antenna.gain": "tables.md", "site.reference_source": "radiated.md",
 	}
 	seen := map[reflect.Type]bool{}
 	var walk func(table string, of reflect.Type, page string)

@@ -98,7 +98,8 @@ func (m *visit) noteCheck(c chainCheck) error {
 	}
 	span := units.Band{Low: c.Points[0].Frequency, High: c.Points[len(c.Points)-1].Frequency}
 	return m.Rig.Note(record.Remark, text.F("“%s” was checked by %v %v the readings (A.2.6), at %v: it differs from its calibration by %v at most.",
-		"Схема «%s» проверена по %v %v измерений (А.2.6), частоты %v: расхождение с калибровкой не более %v.", m.Path.Name, source, when, verdict.BandOrPoint(span), tenths(c.furthest().Low.Abs())))
+		"Схема «%s» проверена по %v %v измерений (А.2.6), частоты %v: расхождение с калибровкой не более %v.", m.Path.Name, source, when, verdict.BandOrPoint(span),
+		units.Gain(math.Ceil(10*float64(c.furthest().Low.Abs()))/10)))
 }
 
 // noteCarrierOnly tells the first page where verdicts rest on less than a check by a known source.

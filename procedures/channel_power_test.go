@@ -60,6 +60,14 @@ func TestPlantedDensityComesBack(t *testing.T) {
 	t.Logf("the worst error is %.2f dB, and %.2f dB for bursts", worst[false], worst[true])
 }
 
+func TestDensityOfANarrowSignalIsItsPower(t *testing.T) {
+	t.Parallel()
+	for _, bandwidth := range []string{"1 MHz", "100 kHz"} {
+		r := measure(t, trial{Tests: "power-density", Radio: selftest.VHFRadio + "density_bandwidth = \"" + bandwidth + "\"\n"}).only(t, "power-density")
+		assert.InDelta(t, 33.01, *r.Value, 0.1, bandwidth)
+	}
+}
+
 // 20 dBm spread evenly over 10 MHz is 10 dBm in each, and table 7.2 allows +1.5 and −2 dB.
 func TestDensityIsJudgedByTable72(t *testing.T) {
 	t.Parallel()

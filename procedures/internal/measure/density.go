@@ -50,7 +50,7 @@ func (m *Bench) HighestDensity(ctx context.Context) (verdict.Finding, error) {
 		}
 	}
 	whole.Settings.Summed = bandwidth
-	total := power.Power / m.passedBy(power, bins)
+	total := power.Power / m.passedBy(power, whole)
 	return verdict.Finding{Frequency: best.Frequency, Band: units.Around(best.Frequency, bandwidth/2), Power: total * min(1, best.Power/bins.Total()),
 		UpTo: 1, DownTo: 1, Settings: whole.Settings, Method: densityMethod(bandwidth)}, nil
 }
@@ -81,10 +81,12 @@ func (m *Bench) sweepForShares(ctx context.Context, q physics.Sweep) (Scan, erro
 }
 
 // passedBy is the share of the spectrum that the power was read of. A filter 2.5 times as wide as the signal still cuts 0.15 dB off its edges.
-func (m *Bench) passedBy(power Level, bins spectrum.Bins) float64 {
-	rbw := power.Settings.RBW
-	if rbw < 2*m.channelWidth() {
-		return 1 // the power is a sum over the band
+func (m *Bench) passedBy(power Level, whole Scan) float64 {
+	// A spectrum shows that only if its own filter is this much narrower, and so widens the signal by next to nothing.
+	const finer = 10
+	rbw, bins := power.Settings.RBW, whole.ForSumming()
+	if summed := rbw < 2*m.channelWidth(); summed || rbw < finer*whole.Settings.RBW {
+		return 1
 	}
 	var passed float64
 	for _, bin := range bins {

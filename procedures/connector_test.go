@@ -62,6 +62,21 @@ func TestFrequencyErrorOverTheAir(t *testing.T) {
 	}
 }
 
+// The radio is 9 ppm off, or silent, and someone else is exactly on its channel.
+func TestAnotherTransmitterOnTheChannelEarnsTheRadioNoPass(t *testing.T) {
+	t.Parallel()
+	const other = "[[site.ambient]]\nfrequency = \"433.92 MHz\"\n"
+	for transmitter, ambient := range map[string]string{
+		"frequency_error = \"9 ppm\"\n": "level = \"-33 dBm\"\n",
+		"never_keys = true\n":           "level = \"-42 dBm\"\nburst = { on = \"2 s\", period = \"5 s\" }\n",
+	} {
+		c := siteCase{eut: uhfChannel + "channel_spacing = \"25 kHz\"\n", tests: radiatedFrequency, transmitter: transmitter, scenario: other + ambient}
+		r := c.run(t).Results()[0]
+		assert.NotEqual(t, record.Pass, r.Verdict, transmitter)
+		assert.Contains(t, r.Reason.EN, "with the radio unkeyed", transmitter)
+	}
+}
+
 func inFixture(transmitter string) siteCase {
 	const extreme = "conditions = [\"normal\", \"extreme\"]\n"
 	return siteCase{tests: radiatedFrequency + extreme + powerTest + extreme, transmitter: "power = \"12.15 dBm\"\nantenna_gain = \"0 dBi\"\n" + transmitter,

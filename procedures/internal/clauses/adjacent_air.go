@@ -2,7 +2,6 @@ package clauses
 
 import (
 	"context"
-	"time"
 
 	"txbench/internal/record"
 	"txbench/internal/text"
@@ -53,7 +52,6 @@ func (a *adjacency) allowForAir(ctx context.Context, r *verdict.Reading, c *chan
 
 // ambientIn is the most that a channel holds during a minute with the radio unkeyed. It leaves the radio keyed as it was.
 func (a *adjacency) ambientIn(ctx context.Context, c *channelPower, f verdict.Finding) (most float64, err error) {
-	const watch = time.Minute // as for any emission on a site
 	m, state := a.m, a.m.Rig.State()
 	if err := m.Prove(ctx); err != nil {
 		return 0, err
@@ -61,7 +59,7 @@ func (a *adjacency) ambientIn(ctx context.Context, c *channelPower, f verdict.Fi
 	if err := m.Rig.Unkey(ctx); err != nil {
 		return 0, err
 	}
-	for began := m.Rig.Now(); m.Rig.Now().Sub(began) < watch; {
+	for began := m.Rig.Now(); m.Rig.Now().Sub(began) < physics.AmbientWatch; {
 		s, err := m.Sweep(ctx, c.Sweep(f.Settings.RBW, 4*physics.QuickSamples, physics.InputOf(f.Settings)))
 		if err != nil {
 			return 0, err

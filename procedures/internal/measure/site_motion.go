@@ -17,6 +17,8 @@ type sitePosition struct {
 	home   *physics.Pose
 	// faint says that the carrier needs the preamplifier.
 	faint bool
+	// channelWatched says that nothing else was seen on the channel.
+	channelWatched bool
 }
 
 // NearerEndFirst orders positions so that the way to the first is short.

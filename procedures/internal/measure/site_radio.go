@@ -41,10 +41,46 @@ func (m *Bench) transmitOnSite(ctx context.Context, state instruments.State) err
 	case seen == visible && m.Test().Layout.Reads == verdict.Frequency:
 		// A frequency is the same in every direction.
 	case m.maxima == nil && m.Mode == limits.Transmit:
-		return m.findMaxima(ctx, state)
+		if err := m.findMaxima(ctx, state); err != nil {
+			return err
+		}
+	}
+	if m.Mode == limits.Transmit && m.home != nil && !m.channelWatched {
+		m.shown = ""
+		if err := m.watchChannel(ctx, state); err != nil {
+			return err
+		}
 	}
 	m.shown = state
 	return nil
+}
+
+// watchChannel makes sure that the carrier is the radio's alone. Another transmitter on the channel
+// would pull a frequency towards its own, and one that comes and goes can pass for a silent radio.
+func (m *Bench) watchChannel(ctx context.Context, state instruments.State) error {
+	const (
+		// Another signal must be so far down: a level then reads under 0.5 dB high, and the 99 % band leaves it out.
+		underLevel, underFrequency units.Gain = 10, 25
+		// overNoise is how far a signal stands above the noise that is expected.
+		overNoise units.Gain = 6
+	)
+	if err := m.Rig.Unkey(ctx); err != nil {
+		return err
+	}
+	rbw, in := m.CarrierRBW(), m.CarrierInput()
+	r, _, err := m.ZeroSpan(ctx, m.carrierAt(), rbw, instruments.RMS, physics.AmbientWatch, surveyPoints, in)
+	if err != nil {
+		return err
+	}
+	needed, below := underLevel, m.atInput.Plus(physics.LossAt(m.Path, m.Channel)).Over(units.FromMilliwatts(r.Peak()))
+	if m.Test().Layout.Reads == verdict.Frequency {
+		needed = underFrequency
+	}
+	if below < needed && r.Peak() > overNoise.Ratio()*m.SiteFloor(m.Channel, rbw, in) {
+		return &verdict.Doubt{Reason: verdict.ChannelBusy(needed)}
+	}
+	m.channelWatched = true
+	return m.Rig.Key(ctx, state)
 }
 
 func (m *Bench) lookAround(ctx context.Context, state instruments.State) (sight, error) {

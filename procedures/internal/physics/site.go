@@ -219,6 +219,9 @@ const (
 	MotionOverhead                    = time.Second
 )
 
+// AmbientWatch is how long a frequency is watched without the radio, for someone else's signal that comes and goes.
+const AmbientWatch = time.Minute
+
 // Pose is a setting of turntable and mast.
 type Pose struct {
 	Azimuth, Height float64

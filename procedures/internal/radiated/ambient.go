@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"time"
 
 	"txbench/instruments"
 	"txbench/internal/text"
@@ -99,9 +98,6 @@ func (m *visit) checkAmbients(ctx context.Context, readings []*siteReading) erro
 	})
 }
 
-// ambientWatch is how long a frequency is watched with the radio off, since other people's signals come and go.
-const ambientWatch = time.Minute
-
 func (m *visit) checkAmbient(ctx context.Context, r *siteReading) error {
 	// A sum's band lies anywhere within a reference bandwidth of its frequency.
 	rbw, in := physics.RBWAtLeast(m.Analyzer(), max(r.Settings.RBW, 3*r.Settings.Summed)), physics.InputOf(r.Settings)
@@ -112,7 +108,7 @@ func (m *visit) checkAmbient(ctx context.Context, r *siteReading) error {
 		noise = min(noise, besideSwing*r.Beside)
 	}
 	off, err := m.ReadAt(ctx, r.At, func() (float64, error) {
-		seen, _, err := m.ZeroSpan(ctx, r.Frequency, rbw, detector, ambientWatch, 1001, in)
+		seen, _, err := m.ZeroSpan(ctx, r.Frequency, rbw, detector, physics.AmbientWatch, 1001, in)
 		if err != nil {
 			return 0, err
 		}

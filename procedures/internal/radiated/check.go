@@ -85,13 +85,13 @@ func (m *visit) session() int { return len(m.Rig.Record().Sessions) }
 
 // noteCheck gives the protocol a check's outcome. One that disagrees goes beside the verdict, since the values are not corrected for it.
 func (m *visit) noteCheck(c chainCheck) error {
-	if c.disagrees() {
-		return m.Rig.NoteProviso(text.F("The check of the receiving chain (A.2.6) failed: %v. The verdicts allow for this; the values that were not substituted are not corrected.",
-			"Проверка приёмного тракта (А.2.6) не пройдена: %v. В заключениях это учтено; в значения, полученные без замещения, поправка не внесена.", c.difference(m.Path.Name, c.furthest().Low)))
-	}
 	when, source := text.T("after", "после"), text.T("the reference source", "контрольному излучателю")
 	if m.OnSite.Checks {
 		when = text.T("before", "до")
+	}
+	if c.disagrees() {
+		return m.Rig.NoteProviso(text.F("The check %v the readings (A.2.6) failed: %v. The verdicts allow for this, but the values are not corrected.",
+			"Проверка %v измерений (А.2.6) не пройдена: %v. Это учтено в выводах, но поправка в значения не внесена.", when, c.difference(m.Path.Name, c.furthest().Low)))
 	}
 	if c.By == byGenerator {
 		source = text.T("the substitution antenna", "сигналу антенны замещения")

@@ -133,7 +133,7 @@ func (m *visit) judgeCarrier(rec *reception, allowed limits.PowerRange, quantity
 	r.Note(best.Note)
 	r.Withhold(part.NoPass)
 	if clearOfChannel*best.Floor > best.Power {
-		r.Withhold(channelBusy)
+		r.Withhold(verdict.ChannelBusy(units.Decibels(clearOfChannel)))
 	}
 	for _, reading := range part.Readings {
 		// A substitution that is in doubt can also make the wrong polarisation the larger.
@@ -175,9 +175,5 @@ func conductedPower(m *measure.Bench) *units.Level {
 	return nil
 }
 
-var (
-	noAntenna = text.T("the item has no antenna, so it has no radiated power (7.2, note 1); measure its power at the connector",
-		"у образца нет антенны, поэтому излучаемая мощность не измеряется (7.2, примечание 1); измерьте мощность на антенном разъёме")
-	channelBusy = text.T("the carrier is less than 10 dB above what is received with the radio unkeyed; use a quieter channel, a screened chamber or a preamplifier",
-		"несущая менее чем на 10 дБ превышает уровень, принимаемый при выключенной передаче; выберите свободный канал, экранированную камеру или примените предусилитель")
-)
+var noAntenna = text.T("the item has no antenna, so it has no radiated power (7.2, note 1); measure its power at the connector",
+	"у образца нет антенны, поэтому излучаемая мощность не измеряется (7.2, примечание 1); измерьте мощность на антенном разъёме")

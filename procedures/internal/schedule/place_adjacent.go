@@ -56,7 +56,7 @@ func PlaceRadiatedAdjacent(p *Planner, j Job) ([]*Step, error) {
 	if err != nil {
 		return nil, err
 	}
-	return []*Step{p.receivingStep(path, nil, p.Site.MaximiseTime(p.Site.AntennaOf(path), j.Channel)+p.adjacentTime(j, neighbours))}, nil
+	return []*Step{p.receivingStep(path, nil, p.Site.MaximiseTime(p.Site.AntennaOf(path), j.Channel)+physics.AmbientWatch+p.adjacentTime(j, neighbours))}, nil
 }
 
 func (p *Planner) adjacentTime(j Job, neighbours []Neighbour) time.Duration {

@@ -7,6 +7,7 @@ import (
 	"txbench/internal/fault"
 	"txbench/internal/units"
 	"txbench/limits"
+	"txbench/procedures/internal/physics"
 	"txbench/profiles"
 )
 
@@ -26,7 +27,7 @@ func PlaceRadiatedFrequency(p *Planner, j Job) ([]*Step, error) {
 	if err != nil {
 		return nil, err
 	}
-	return []*Step{p.receivingStep(path, nil, p.overhead(j)+p.frequencyTime(j))}, nil
+	return []*Step{p.receivingStep(path, nil, p.overhead(j)+physics.AmbientWatch+p.frequencyTime(j))}, nil
 }
 
 // placeInFixture places one reading of the carrier in the test fixture: the reference at normal conditions, or one at extreme ones.

@@ -38,7 +38,9 @@ func PlaceRadiatedDensity(p *Planner, j Job) ([]*Step, error) {
 
 // placeCarrier places the search for the carrier's maxima, with readings there that take so long.
 func (p *Planner) placeCarrier(j Job, readings time.Duration) ([]*Step, error) {
-	return p.placeNear(j, units.Around(j.Channel, 0), func(a *profiles.Antenna) time.Duration { return p.Site.MaximiseTime(a, j.Channel) + readings })
+	return p.placeNear(j, units.Around(j.Channel, 0), func(a *profiles.Antenna) time.Duration {
+		return p.Site.MaximiseTime(a, j.Channel) + physics.AmbientWatch + readings
+	})
 }
 
 // PlaceRadiatedBoundary places a search for the maximum at each boundary.

@@ -23,7 +23,7 @@ func (r *Reading) RelativeTo(carrier units.Level, absolute bool) {
 
 // UnderRating says why a result of a radio that is far under its rated power is no pass.
 func UnderRating(carrier, rated units.Level) text.Text {
-	carrier = units.Level(math.Round(float64(carrier)))
-	return text.F("the carrier is about %v where %v is rated, so the radio was not tested at its rated power (6.4); set it to full power, or correct the rating in the plan",
-		"уровень несущей около %v при номинальном %v, то есть образец испытан не при номинальной мощности (6.4); установите полную мощность или исправьте номинальное значение в плане", carrier, rated)
+	carrier = units.Level(math.Ceil(float64(carrier)))
+	return text.F("the carrier is at most %v where %v is rated, so the radio was not tested at its rated power (6.4); set it to full power, or correct the rating in the plan",
+		"уровень несущей не выше %v при номинальном %v, то есть образец испытан не при номинальной мощности (6.4); установите полную мощность или исправьте номинальное значение в плане", carrier, rated)
 }

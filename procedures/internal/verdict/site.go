@@ -160,3 +160,9 @@ func ChainUnchecked(antenna string) text.Text {
 	return text.F("no signal of known level checks “%s” (A.2.6), and a loose or lossy cable would lower every reading; %v",
 		"схема «%s» не проверена по сигналу известного уровня (А.2.6), а плохой контакт или потери в кабеле занизили бы все показания; %v", antenna, ChainRemedy)
 }
+
+// ChannelBusy says that the carrier does not stand that far above what else is on its channel.
+func ChannelBusy(needed units.Gain) text.Text {
+	return text.F("the carrier is less than %v above what is received with the radio unkeyed; use a quieter channel, a screened chamber or a preamplifier",
+		"несущая менее чем на %v превышает уровень, принимаемый при выключенной передаче; выберите свободный канал, экранированную камеру или примените предусилитель", needed)
+}

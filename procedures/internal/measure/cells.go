@@ -3,7 +3,6 @@ package measure
 import (
 	"context"
 	"slices"
-	"time"
 
 	"txbench/instruments"
 	"txbench/internal/record"
@@ -49,7 +48,7 @@ func (m *Bench) SweepPackets(ctx context.Context, q physics.Sweep) (s, threshold
 	}
 	byLength := map[units.Frequency]bool{}
 	s, err = m.sweepByCell(q, func(f units.Frequency) (float64, record.Settings, error) {
-		r, settings, err := m.ZeroSpan(ctx, f, q.RBW, instruments.RMS, length, max(points, int(length*pointsPerMark/max(time.Nanosecond, b.On))), q.Input)
+		r, settings, err := m.ZeroSpan(ctx, f, q.RBW, instruments.RMS, length, points, q.Input)
 		if err != nil {
 			return 0, settings, err
 		}

@@ -67,6 +67,12 @@ func (m *visit) peakLevel(ctx context.Context, r *siteReading, rbw units.Frequen
 	if err != nil {
 		return measure.Level{}, err
 	}
+	if b := m.Bursts(); b.Period > 0 {
+		// Only so many points are sure to lie in a packet. The gaps would lower the mean, which they do not for the generator.
+		slices.Sort(points.Powers)
+		inPacket := max(1, int(float64(len(points.Powers))*float64(b.On)/float64(length)))
+		points.Powers = points.Powers[max(0, len(points.Powers)-inPacket):]
+	}
 	// In amplitude, a steady line ripples by 0.2 dB. Each point already holds some of a crest, so the highest adds only a share of one.
 	const ripple, crestShare = 1.02, 1.0 / 3
 	if math.Sqrt(points.Peak()) < ripple*math.Sqrt(points.Mean())+math.Sqrt(crestShare*r.Crest) {

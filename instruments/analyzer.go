@@ -30,7 +30,9 @@ type Capabilities struct {
 	// MinZeroSpanTime and MaxSweepTime bound the time of one sweep.
 	MinZeroSpanTime, MaxSweepTime time.Duration
 	// Overhead is what every acquisition takes beyond its sweep time, where that is known to be long.
-	Overhead                        time.Duration
+	Overhead time.Duration
+	// Speed is how fast it sweeps. Only estimates, and the choice between two ways of measuring, go by it.
+	Speed                           SweepSpeed
 	MaxAttenuation, AttenuationStep Gain
 	// MaxInput is the damage level, with the attenuation up.
 	MaxInput                              Level
@@ -39,6 +41,15 @@ type Capabilities struct {
 	Noise, PreampNoise LevelDensity
 	// PhaseNoise is a cautious figure near 100 kHz from the carrier, for a bench that declares none.
 	PhaseNoise NoiseDensity
+}
+
+// SweepSpeed is how fast a model sweeps. The zero value stands for a usual digital model.
+type SweepSpeed struct {
+	// Retrace is the dead time between two sweeps.
+	Retrace time.Duration
+	// Factor is k in the sweep time k · span / RBW². Filters up to FFTUpTo are swept faster, by FFT.
+	Factor  float64
+	FFTUpTo Frequency
 }
 
 // Detector says how the samples within a trace point become its value.

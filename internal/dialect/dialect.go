@@ -51,10 +51,13 @@ type Limits struct {
 	// FixedPoints, if set, is the count of a unit that refuses the header for the points.
 	FixedPoints int `toml:"fixed_points" check:"min=0,max=1000001"`
 
-	ShortestZeroSpan units.Duration `toml:"shortest_zero_span" check:"positive"`
-	LongestSweep     units.Duration `toml:"longest_sweep" check:"min=1 s,max=100 h"`
-	Overhead         units.Duration `toml:"overhead" check:"min=0,max=1 min"`
-	MostSweeps       int            `toml:"most_sweeps" check:"min=1,max=1000000"`
+	ShortestZeroSpan units.Duration  `toml:"shortest_zero_span" check:"positive"`
+	LongestSweep     units.Duration  `toml:"longest_sweep" check:"min=1 s,max=100 h"`
+	Overhead         units.Duration  `toml:"overhead" check:"min=0,max=1 min"`
+	Retrace          units.Duration  `toml:"retrace" check:"min=0,max=1 min"`
+	SweepFactor      float64         `toml:"sweep_factor" check:"min=0,max=100"`
+	FFTUpTo          units.Frequency `toml:"fft_up_to" check:"min=0"`
+	MostSweeps       int             `toml:"most_sweeps" check:"min=1,max=1000000"`
 
 	MostAttenuation        units.Gain  `toml:"most_attenuation" check:"min=10 dB,max=120 dB"`
 	AttenuationStep        units.Gain  `toml:"attenuation_step" check:"positive,max=20 dB"`

@@ -49,7 +49,7 @@ func (m *Bench) WatchBoundary(ctx context.Context, s schedule.Side, f verdict.Fi
 	}
 	passing, excluded, err := m.findPassing(ctx, seg, o, []verdict.Finding{f}, new([]Sighting))
 	for _, other := range passing {
-		if other.Power*other.UpTo > f.Power*f.UpTo {
+		if outranks(other, f, seg.Limit()) < 0 {
 			f = other
 		}
 	}
@@ -69,6 +69,12 @@ func (m *Bench) BoundaryPower(ctx context.Context, s schedule.Side) (verdict.Fin
 	var f verdict.Finding
 	for _, in := range inputs {
 		if f, err = measure(ctx, in); err != nil {
+			return f, err
+		}
+		var undo func()
+		f, undo, err = m.settleKeying(ctx, f, measure, reference, limit)
+		defer undo()
+		if err != nil {
 			return f, err
 		}
 		if f.Power <= limit {

@@ -61,3 +61,20 @@ func (m *Bench) SweepPackets(ctx context.Context, q physics.Sweep) (s, threshold
 	thresholded = Scan{Curve: slices.DeleteFunc(slices.Clone(s.Curve), func(cell spectrum.Point) bool { return byLength[cell.Frequency] }), Settings: s.Settings}
 	return s, thresholded, err
 }
+
+// sweepByEnergy gives each cell the energy that a packet has there. That is the shape of the packets' spectrum.
+func (m *Bench) sweepByEnergy(ctx context.Context, q physics.Sweep) (Scan, error) {
+	const pointsPerPacket = 12
+	return m.sweepByCell(q, func(f units.Frequency) (float64, record.Settings, error) {
+		b := m.Bursts()
+		length := physics.LevelTime(b, q.RBW, q.Samples)
+		r, settings, err := m.ZeroSpan(ctx, f, q.RBW, instruments.RMS, length, int(pointsPerPacket*length/b.On), q.Input)
+		if err != nil {
+			return 0, settings, err
+		}
+		// A threshold reads a brief splash too high, and the strongest stretch a packet that is longer than others.
+		filter := physics.Follow(b.Unkeyed(), q.RBW)
+		gated, _ := filter.Level(m.marksIn(r, filter), r.Dwell)
+		return min(gated, r.PacketPower(b.On, q.RBW)), settings, nil
+	})
+}

@@ -28,8 +28,12 @@ func (m *Bench) Confirm(ctx context.Context, f verdict.Finding, measure Gauge, r
 	// A harmonic that does not show needs no test if the analyzer's own is too weak to have cancelled it.
 	suspect := harmonic > 0 && (f.StandsOut() || m.ownHarmonic(f, harmonic) > min(limit/100, f.Power))
 	if suspect || f.Power > limit && !f.AtFloor() {
-		if f, err = m.stepAttenuator(ctx, f, measure, reference, limit, harmonic); err != nil {
+		first := f
+		if f, err = m.stepAttenuator(ctx, f, measure, reference, limit, harmonic); err != nil || harmonic == 0 || f.Settles(limit) {
 			return f, err
+		}
+		if deeper, err := m.harmonicUnderNoise(ctx, first, harmonic, limit); err != nil || deeper.Power > 0 && deeper.Settles(limit) {
+			return deeper, err
 		}
 	}
 	return f, nil
@@ -124,12 +128,12 @@ func (m *Bench) stepAttenuator(ctx context.Context, f verdict.Finding, measure G
 	result := settled
 	result.Band, result.Phase = f.Band, f.Phase
 	if line != nil {
-		if result, err = m.withLine(ctx, f, settled, first.Settings.RBW, reference); err != nil {
+		if result, err = m.withLine(ctx, f, settled, first.Settings.RBW, reference, limit); err != nil {
 			return f, err
 		}
 	} else if result.Power > limit {
 		raised := physics.InputOf(result.Settings).Attenuation - physics.InputOf(f.Settings).Attenuation
-		result.Floor = min(1.1*result.Beside, max(f.Floor*raised.Ratio(), result.Floor))
+		result.Floor = min(1.1*result.Beside, f.Floor*raised.Ratio())
 	}
 	if explained && (agreeing == 0 || harmonic > 0) {
 		allowForMixer(&result, settled, bounds)
@@ -154,7 +158,7 @@ func (m *Bench) takeSteps(ctx context.Context, first verdict.Finding, measure Ga
 		}
 		mayReach := func(power float64) bool { return len(steps) > 1 && (!explained || radios.Most > power) }
 		pinned := explained && radios.Most < 1.2*last.Above() && radios.Least > last.Above()/1.2 && (radios.Most < limit || radios.Least > limit)
-		if agreeing == 1 && (harmonic == 0 || !mayReach(limit/2)) || len(steps) > 2 && pinned {
+		if agreeing == 1 && (harmonic == 0 || !mayReach(limit/2)) || len(steps) > 2 && pinned || harmonic == 0 && explained && radios.Least > limit+last.Beside {
 			break
 		}
 

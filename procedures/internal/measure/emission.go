@@ -30,12 +30,14 @@ var (
 func (m *Bench) NewFinding(f units.Frequency, band units.Band, l Level, beside float64, reference units.Frequency, method text.Text) verdict.Finding {
 	found := verdict.Finding{Frequency: f, Band: band, Power: l.Power, Beside: beside, UpTo: 1, DownTo: 1, Settings: l.Settings, Method: method}
 	// What lies beside the emission is the bench's noise at most, unless it is far more than the bench should show.
-	found.Floor = min(1.1*beside, 10*m.thermalFloor(f, reference, physics.InputOf(l.Settings))+m.phaseFloor(f, reference))
+	// Where the level is only a bound, the noise in it is raised as much.
+	raised := l.Power / max(l.proven(), l.Power/1000)
+	found.Floor = min(1.1*beside, 10*raised*m.thermalFloor(f, reference, physics.InputOf(l.Settings))+m.phaseFloor(f, reference))
 	if m.Bursts().Period > 0 {
 		found.Note = BurstNote
 	}
 	if m.Bursts().Own {
-		found.Note = passingNote
+		found.Note, found.Passing = passingNote, true
 	}
 	proven := l.proven()
 	if b := m.Bursts(); b.Period > 0 && !found.StandsOut() && !physics.Follow(b, l.Settings.RBW).Follows {

@@ -80,6 +80,30 @@ func (m *Bench) directInBursts(ctx context.Context, z zoomed, limit float64, in 
 	return m.NewFinding(z.emission, z.region, l, min(beside, l.Power), rbw, directMethod), nil
 }
 
+// atSpot reads a finding of packets again where it was found. That spares a zoom, which has to meet a packet at each of its cells.
+func (m *Bench) atSpot(found verdict.Finding, at units.Frequency) Gauge {
+	const aside = 3 // RBWs, where a line has gone
+	rbw := found.Settings.RBW
+	return func(ctx context.Context, in physics.Input) (verdict.Finding, error) {
+		read := func(f units.Frequency) (Level, error) {
+			return m.levelOfMarks(ctx, f, physics.Follow(m.Bursts(), rbw).Alone(), physics.PreciseSamples/4, in)
+		}
+		l, err := m.awaitLevel(physics.PeakNoise*found.Above(), func() (Level, error) { return read(at) })
+		beside := l.Power
+		for _, f := range []units.Frequency{at - aside*rbw, at + aside*rbw} {
+			if err == nil && beside > l.Power/10 && m.Within().Contains(f) {
+				var side Level
+				side, err = read(f)
+				beside = min(beside, side.Power)
+			}
+		}
+		if err != nil {
+			return verdict.Finding{}, err
+		}
+		return m.NewFinding(found.Frequency, found.Band, l, beside, rbw, directMethod), nil
+	}
+}
+
 // quietSpot is where the zoom is nearest to the level beside its top.
 func (z zoomed) quietSpot(top spectrum.Point) units.Frequency {
 	distance := func(p spectrum.Point) float64 {
@@ -129,7 +153,7 @@ func (m *Bench) sweepForSum(ctx context.Context, q physics.Sweep, band units.Ban
 		}
 		slices.SortFunc(unread, func(a, b int) int { return cmp.Compare(held[b].Power, held[a].Power) })
 		settled := most <= limit || bounded < most/20 && most-bounded > limit
-		if len(unread) == 0 || settled && count >= physics.SelectedCells-ordinary {
+		if len(unread) == 0 || settled && count >= physics.SelectedCells(b)-ordinary {
 			break
 		}
 		if err := readCell(unread[0]); err != nil {

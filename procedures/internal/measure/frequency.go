@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"txbench/instruments"
@@ -22,12 +23,20 @@ type Counted struct {
 	// Lopsided is the standard uncertainty that comes from the signal's own shape, and that no instrument could lower.
 	// Unsure is the part of it by which the reading may miss the frequency as the clause defines it.
 	Lopsided, Unsure units.Frequency
+	// Rivals are other fair readings of the same frequency. A verdict stands only if they all give it.
+	Rivals []units.Frequency
 	// Bulk is the centre of most of the power, where Frequency is that of the 99 % band, and else 0.
 	Bulk units.Frequency
 	// Resolution is the width of the last digit, and Scatter the standard deviation of a mean of several readings.
 	Resolution, Scatter units.Frequency
 	Settings            record.Settings
 	Method              text.Text
+}
+
+// addRival notes another fair reading, and widens the uncertainty to hold it.
+func (c *Counted) addRival(f units.Frequency) {
+	const coverage = 1.8
+	c.Rivals, c.Lopsided = append(c.Rivals, f), max(c.Lopsided, (f-c.Frequency).Abs()/coverage)
 }
 
 // Tolerance returns the limit, or a part in a million where there is none.
@@ -45,13 +54,16 @@ func (m *Bench) resolution() units.Frequency {
 	return min(m.Tolerance(), units.PPM(1).Of(m.Channel)) / 20
 }
 
-// FrequencyByCounter counts twice: a counter gives a number for almost any signal, but the same one only for a steady carrier.
+// FrequencyByCounter counts more than once: a counter gives a number for almost any signal, but the same one only for a steady carrier.
 func (m *Bench) FrequencyByCounter(ctx context.Context) (Counted, error) {
 	if s, ok := m.KnownTiming(instruments.Carrier); ok && (s.Period > 0 || s.Width > 0) {
 		return Counted{}, m.notForMeter()
 	}
 	counter := m.Rig.Counter()
-	var counts [2]instruments.Count
+	counts := make([]instruments.Count, 2)
+	if class := m.EUT.Emission; !schedule.LevelEnvelope(class) && !schedule.UsuallyContinuous(class) {
+		counts = make([]instruments.Count, 5) // two counts of something noise-like agree too often by chance
+	}
 	for again := true; again; {
 		if err := m.Rig.Key(ctx, instruments.Carrier); err != nil {
 			return Counted{}, err
@@ -62,7 +74,7 @@ func (m *Bench) FrequencyByCounter(ctx context.Context) (Counted, error) {
 			counts[i], err = counter.Count(ctx, m.Channel, m.resolution())
 			m.Rig.AddMeasuring(min(counts[i].Gate, m.Rig.Now().Sub(from)))
 			if m.Rig.Typed(profiles.Counter) {
-				counts[1] = counts[0]
+				counts = counts[:1]
 				break
 			}
 			if i == 0 && err == nil {
@@ -76,8 +88,10 @@ func (m *Bench) FrequencyByCounter(ctx context.Context) (Counted, error) {
 			return Counted{}, err
 		}
 	}
-	last := counts[1]
-	if (counts[0].Frequency - last.Frequency).Abs() > m.wander(last.Resolution) {
+	last := counts[len(counts)-1]
+	if slices.ContainsFunc(counts, func(c instruments.Count) bool {
+		return (c.Frequency - last.Frequency).Abs() > m.wander(last.Resolution)
+	}) {
 		return Counted{}, m.notForMeter()
 	}
 	switch off := (last.Frequency - m.Channel).Abs(); {
@@ -95,18 +109,24 @@ func (m *Bench) FrequencyByCounter(ctx context.Context) (Counted, error) {
 
 // FrequencyByAnalyzer measures the signal that is on the air: its carrier's line where that survives (3.1.8), else the centre of its 99 % band.
 func (m *Bench) FrequencyByAnalyzer(ctx context.Context) (Counted, error) {
-	keepsCarrier := schedule.KeepsCarrier(m.EUT.Emission) || m.keysCarrier()
-	if m.signal.Width > 0 && !keepsCarrier {
+	if m.signal.Width == 0 {
+		return m.SteadyLine(ctx, m.signal.Centre, max(units.PPM(1).Of(m.Channel), m.EUT.Bandwidth()/30))
+	}
+	declared := schedule.KeepsCarrier(m.EUT.Emission) || m.keysCarrier()
+	if !declared && !m.Bursts().Keyed() {
 		return m.BandCentre(ctx)
 	}
-	if m.signal.Width > 0 {
-		c, err := m.survivingLine(ctx)
-		if errors.Is(err, notOneLine) {
-			return m.BandCentre(ctx)
-		}
-		return c, err
+	line, err := m.survivingLine(ctx)
+	switch {
+	case errors.Is(err, notOneLine):
+		return m.BandCentre(ctx)
+	case err != nil || declared:
+		return line, err
 	}
-	return m.SteadyLine(ctx, m.signal.Centre, max(units.PPM(1).Of(m.Channel), m.EUT.Bandwidth()/30))
+	// The radio is seen to key a carrier, though its class says otherwise.
+	c, err := m.BandCentre(ctx)
+	c.addRival(line.Frequency)
+	return c, err
 }
 
 // SteadyLine is lineFrequency once the carrier has stopped moving.

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"txbench/procedures/internal/timing"
-
 	"txbench/internal/record"
 	"txbench/internal/text"
 	"txbench/internal/units"
@@ -48,7 +46,7 @@ func (m *Bench) lineInBursts(ctx context.Context, f units.Frequency) (Counted, e
 		"Spectrum analyzer, peak detector in zero span, from the balance of the carrier's line on both slopes of a narrow filter (3.1.8).",
 		"Анализатор спектра, пиковый детектор при нулевой полосе обзора, по равенству уровней линии несущей на обоих скатах узкого фильтра (3.1.8).")}
 	var readings series
-	for began := m.Rig.Now(); m.wantsMore(readings, c.Frequency, began); {
+	for began := m.Rig.Now(); m.wantsMore(readings, began); {
 		line, settings, err := m.balance(ctx, c.Frequency, rbw)
 		if err != nil {
 			return c, err
@@ -59,27 +57,39 @@ func (m *Bench) lineInBursts(ctx context.Context, f units.Frequency) (Counted, e
 	// Lopsided skirts pull the line by less in each narrower filter. What is left is taken to be half of the last move.
 	c.Scatter, c.Lopsided = readings.scatter(), (c.Frequency-f).Abs()/2
 	b := m.Bursts()
-	if b.Keyed() || schedule.KeysCarrier(m.EUT.Emission) {
-		c.Lopsided += fringeDoubt(b)
+	if !b.Keyed() && schedule.KeysCarrier(m.EUT.Emission) {
+		// Keying pulls the top of a lone mark's spectrum by about this part of its width.
+		const pulled = 7
+		c.Lopsided += units.Frequency(1 / (pulled * b.Mark.Seconds()))
 	}
 	if c.Unsure = c.Lopsided; b.Keyed() {
 		// Keying pulls an oscillator, so the line wanders within a packet, by a part of the filter that no reading shows.
 		const wanders = 3
 		c.Lopsided += rbw / wanders
+		return c, m.addFringes(ctx, &c)
 	}
 	return c, nil
 }
 
-// fringeDoubt is the standard uncertainty of a line that too few marks make up. Their spectrum is a row of
-// fringes of nearly one height, and the highest need not be the carrier.
-func fringeDoubt(b timing.Pattern) units.Frequency {
-	// So many marks give one clear line. Keying pulls the top of a lone mark's spectrum by about this part of its width.
-	const clearLine, pulled = 8, 7
-	marks := b.On.Seconds() * b.Fill / b.Mark.Seconds()
-	if marks >= clearLine {
-		return 0
+// addFringes looks beside a line that only a few marks make up. Their spectrum is a row of fringes,
+// and any that is nearly as high as the highest may be the carrier.
+func (m *Bench) addFringes(ctx context.Context, c *Counted) error {
+	// So many marks give one clear line. Keying pulls the fringes' heights by up to that ratio.
+	const clearLine, nearlyAsHigh = 8, 1.25
+	b, rbw := m.Bursts(), c.Settings.RBW
+	if b.On.Seconds()*b.Fill >= clearLine*b.Mark.Seconds() {
+		return nil
 	}
-	return units.Frequency(1 / (b.Mark.Seconds() * max(pulled, 2*marks)))
+	s, err := m.Sweep(ctx, physics.Survey(units.Around(c.Frequency, 3*rbw+units.Frequency(0.5/b.Mark.Seconds())), rbw, b, m.CarrierInput()))
+	if err != nil {
+		return err
+	}
+	for _, fringe := range s.Stretches(s.Highest().Power/nearlyAsHigh, rbw/4) {
+		if !fringe.Widened(rbw / 2).Contains(c.Frequency) {
+			c.addRival(fringe.Centre())
+		}
+	}
+	return nil
 }
 
 // lineFilters are ever narrower filters for a line in bursts, down to the one that it is measured in.
@@ -160,15 +170,14 @@ func (s series) scatter() units.Frequency {
 func (m *Bench) allowedScatter() units.Frequency { return units.PPM(0.4).Of(m.Channel) }
 
 // wantsMore reports whether another reading is worth its time: until the scatter is within table 8.1 and small beside the margin.
-func (m *Bench) wantsMore(readings series, f units.Frequency, began time.Time) bool {
+func (m *Bench) wantsMore(readings series, began time.Time) bool {
 	const patience = 10 * time.Minute
 	n := len(readings)
 	if n < schedule.LeastReadings {
 		return true
 	}
 	allowed, scatter := m.allowedScatter(), readings.scatter()
-	margin := ((f - m.Channel).Abs() - m.Tolerance()).Abs()
 	hopeless := n >= 20 && float64(scatter)*math.Sqrt(float64(n)/schedule.MostReadings) > 1.5*float64(allowed)
-	enough := scatter < allowed && 6*scatter < margin
+	enough := scatter < allowed && m.farFromLimit(readings.mean(), scatter)
 	return !enough && !hopeless && n < schedule.MostReadings && m.Rig.Now().Sub(began) < patience
 }

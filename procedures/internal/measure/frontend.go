@@ -40,7 +40,7 @@ func (m *Bench) LeastAttenuation(ctx context.Context) (units.Gain, error) {
 	}
 	try := physics.Input{Attenuation: physics.AttenuationFor(m.caps, m.atInput.Plus(crest), physics.HighestMixer)}
 	if try.Attenuation < linear.Attenuation && m.reading > 0 {
-		for ; try.Attenuation < linear.Attenuation; try = try.Plus(max(5, m.caps.AttenuationStep)) {
+		for ; try.Attenuation < linear.Attenuation; try = try.Plus(max(2, m.caps.AttenuationStep)) {
 			l, err := m.CarrierLevel(ctx, try)
 			if err != nil {
 				return 0, err

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"txbench/internal/record"
+
 	"txbench/internal/text"
 	"txbench/internal/units"
 	"txbench/procedures/internal/physics"
@@ -89,6 +91,11 @@ func (m *Bench) followCarrier(ctx context.Context) (centre units.Frequency, drif
 
 // measure reads the line where it has been placed best.
 func (l *narrowLine) measure(ctx context.Context, in physics.Input) (verdict.Finding, error) {
+	// A line within this part of the filter loses under 0.2 dB.
+	const centred = 8
+	if l.m.Bursts().Period > 0 && l.precision > 0 && l.precision < l.rbw/centred {
+		return l.m.atSpot(verdict.Finding{Frequency: l.at, Band: units.Around(l.at, l.rbw), Settings: record.Settings{RBW: l.rbw}}, l.at)(ctx, in)
+	}
 	f, err := l.m.Direct(ctx, units.Around(l.at, l.rbw), l.rbw, 0, in)
 	if err == nil && f.Above() > 5*f.Beside {
 		if precision := l.rbw * units.Frequency(max(0.01, math.Sqrt(f.Beside/f.Above()))); l.precision == 0 || precision < l.precision {
@@ -108,6 +115,10 @@ func (l *narrowLine) loses(ctx context.Context, first verdict.Finding) (bool, er
 	if first.Power < 10*first.Beside {
 		return false, nil
 	}
+	if l.m.Bursts().Period > 0 {
+		again, err := l.measure(ctx, physics.InputOf(first.Settings))
+		return again.Power < 0.7*first.Above(), err
+	}
 	s, err := l.m.Sweep(ctx, physics.Sweep{Band: units.Around(l.at, 2*l.rbw), RBW: l.rbw, Detection: physics.Mean, Density: 4, Samples: 2, Input: physics.InputOf(first.Settings)})
 	return s.Highest().Power < 0.7*first.Above(), err
 }
@@ -121,8 +132,19 @@ func (l *narrowLine) narrow(wanted float64) float64 {
 
 // withLine gives the level in the reference bandwidth of a harmonic that holds still only at high
 // attenuation: the line as it reads there, and all around it as it reads where the noise is low.
-func (m *Bench) withLine(ctx context.Context, f, line verdict.Finding, rbw, reference units.Frequency) (verdict.Finding, error) {
+func (m *Bench) withLine(ctx context.Context, f, line verdict.Finding, rbw, reference units.Frequency, limit float64) (verdict.Finding, error) {
 	band := f.Band.Within(m.Within())
+	f.Method = withLineMethod
+	if m.Bursts().Period > 0 {
+		// Each cell of a sum waits for a packet. It is needed only if the peaks show a neighbour.
+		neighbour, err := m.besideLine(ctx, line.Frequency, band, rbw, physics.InputOf(f.Settings))
+		if rest := min(f.Beside, f.Floor); err != nil || neighbour < rest && (line.Power+rest+neighbour <= limit || line.Power > limit) {
+			f.Power, f.Frequency, f.Settings = line.Power+rest, line.Frequency, line.Settings
+			f.Beside, f.Floor, f.Settings.Summed = rest+line.Beside, 1.1*(rest+line.Beside), reference
+			f.UpTo, f.DownTo, f.Unsure = line.UpTo, line.DownTo, line.Unsure
+			return f, err
+		}
+	}
 	s, err := m.Sweep(ctx, physics.NarrowSweep(band, rbw, reference, 2*physics.QuickSamples, physics.InputOf(f.Settings)))
 	if err != nil {
 		return f, err
@@ -148,8 +170,15 @@ func (m *Bench) withLine(ctx context.Context, f, line verdict.Finding, rbw, refe
 	// A neighbour raises what the reference filter shows beside the line, but not this median, which lies a little under the noise's mean.
 	f.Beside = min(f.Power, min(f.Beside, 1.3*even*float64(reference/s.Settings.RBW))+line.Beside)
 	f.Floor, f.Settings.Summed = 1.1*f.Beside, reference
-	f.Method = text.T(
-		"The analyzer's own harmonic was removed by adding attenuation until the line held still in a narrow filter. The rest of the reference bandwidth was summed at low attenuation and added.",
-		"Собственная гармоника анализатора устранена увеличением ослабления до постоянства уровня в узком фильтре. Мощность в остальной части опорной полосы просуммирована при малом ослаблении и добавлена.")
 	return f, nil
 }
+
+// besideLine is the most that a line in packets can be that lies in the band, clear of the one at f.
+func (m *Bench) besideLine(ctx context.Context, f units.Frequency, band units.Band, rbw units.Frequency, in physics.Input) (float64, error) {
+	s, err := m.Sweep(ctx, physics.Sweep{Band: band, RBW: rbw, Detection: physics.Peak, Input: in})
+	return s.Outside(units.Around(f, 2.5*rbw)).Highest().Power * betweenCells * physics.SlowFilter(m.Bursts(), rbw, false), err
+}
+
+var withLineMethod = text.T(
+	"The analyzer's own harmonic was removed by adding attenuation until the line held still in a narrow filter. The rest of the reference bandwidth was summed at low attenuation and added.",
+	"Собственная гармоника анализатора устранена увеличением ослабления до постоянства уровня в узком фильтре. Мощность в остальной части опорной полосы просуммирована при малом ослаблении и добавлена.")

@@ -33,68 +33,35 @@ func (m *Bench) hold(ctx context.Context, q physics.Sweep, w physics.Watch) (Sca
 	return all, nil
 }
 
-// holdTrace takes the sweeps in a few batches. Each has its own sweep time, so that they cannot all fall in step with the packets.
+// holdTrace takes the sweeps of one trace in a few batches.
 func (m *Bench) holdTrace(ctx context.Context, q physics.Sweep, w physics.Watch) (Scan, error) {
 	settings := instruments.Settings{Band: m.sweepable(q.Band), RBW: q.RBW, Detector: instruments.Peak, Points: min(m.mostPoints(), q.Cells()+1),
 		Attenuation: q.Attenuation, Preamp: q.Preamp}
 	if q.Detection != physics.Peak {
 		settings.Detector, settings.Time = instruments.RMS, q.DwellTime(timing.Pattern{})
 	}
-	gap, span := w.Times()
-	gap = min(gap, m.longestBatch(gap))
+	gap, _ := w.Times()
+	// The analyzer would average several RMS sweeps, so each is taken by itself.
+	b := physics.Batches{Watch: w, Single: q.Detection != physics.Peak, Longest: m.longestBatch(gap), Overhead: m.caps.Overhead}
 	var held Scan
-	var sweeps int
-	var fastest, pace, unbroken time.Duration
-	for batch := 0; ; batch++ {
-		t, err := m.acquireIn(ctx, settings, time.Duration(settings.Count)*pace*5/4)
+	for {
+		began := m.Rig.Now()
+		t, err := m.acquireIn(ctx, settings, b.Expected(settings.Count))
 		if err != nil {
 			return held, err
 		}
+		b.Add(settings.Time, t, m.Rig.Now().Sub(began))
 		held.keepHighest(m.atConnector(t))
-		count := max(1, t.Settings.Count)
-		took := max(t.Took-m.caps.Overhead, time.Duration(count)*t.Settings.Time, time.Microsecond)
-		dead := took/time.Duration(count) - t.Settings.Time
-		if sweeps, held.watched, unbroken = sweeps+count, held.watched+took, max(unbroken, took); batch == 0 {
-			fastest = max(t.Settings.Time, min(w.Unhurried(), m.longestBatch(gap)/4))
-		}
-		held.Settings = physics.Recorded(t.Settings)
-		held.Settings.Sweeps = sweeps
-		ownTime := t.Settings.Time < settings.Time*99/100
-		// The steps between sweep times are no simple fractions of each other.
-		settings.Time = fastest + fastest*time.Duration(batch*37%100)/400
-		if pace = settings.Time + dead; ownTime {
-			pace = took / time.Duration(count)
-		}
-		left := max(time.Duration(w.Sweeps(took/time.Duration(count))-sweeps)*pace, span-held.watched)
-		if q.Detection != physics.Peak {
-			// The analyzer would average several such sweeps, so each is taken by itself.
-			if left <= 0 {
-				return held, nil
-			}
-			continue
-		}
-		// If the analyzer or the radio's airtime keeps cutting a batch short, a few of the longest stand in for it.
-		const longTries = 4
-		if batch >= longTries {
-			gap = min(gap, unbroken)
-		}
-		if left <= 0 && unbroken >= gap {
+		held.Settings, held.watched = physics.Recorded(t.Settings), b.Watched
+		if held.Settings.Sweeps = b.Sweeps; b.Done() {
 			return held, nil
 		}
-		const batches = 4
-		length := min(left, max(gap, w.Takes(pace)/batches, minBatch))
-		if unbroken < gap {
-			length = max(length, gap+gap/20)
-		}
-		settings.Count = max(2, int(min(length, m.longestBatch(gap)*21/20)/pace)+1)
+		settings.Time, settings.Count = b.Next()
 		if err := m.proveIfDue(ctx); err != nil {
 			return held, err
 		}
 	}
 }
-
-// minBatch keeps the exchanges with the analyzer a small part of a watch.
-const minBatch = 300 * time.Millisecond
 
 // longestBatch keeps a batch within the radio's airtime, and short enough for an abort or a proof of the carrier to come soon.
 func (m *Bench) longestBatch(gap time.Duration) time.Duration {

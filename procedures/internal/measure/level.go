@@ -21,7 +21,12 @@ type Level struct {
 	Power float64
 	// Unproven is the part of Power that is only a bound: what marks may hold that the record could not show.
 	Unproven float64
+	// Mean is that of the whole record, on or off.
+	Mean     float64
 	Settings record.Settings
+	// keyed says that a keyed radio's emission was seen to follow its marks, and keying is the evidence that it does not.
+	keyed  bool
+	keying timing.Keying
 }
 
 func (l Level) proven() float64 { return l.Power - l.Unproven }
@@ -74,21 +79,27 @@ func (m *Bench) LevelAt(ctx context.Context, f, rbw units.Frequency, samples flo
 	if err != nil {
 		return Level{}, err
 	}
-	return Level{Power: r.Mean(), Settings: settings}, nil
+	return Level{Power: r.Mean(), Mean: r.Mean(), Settings: settings}, nil
 }
 
-// pointsPerMark is how many points a mark should have, so that some lie clear of both its edges.
-const pointsPerMark = 6
+// pointsPerGate leaves a mark some points that lie clear of both its edges.
+const pointsPerGate = 3
+
+// pointAlone is the number of independent samples from which a point is steady enough to meet a threshold by itself.
+const pointAlone = 50
 
 // levelOfMarks records a few packets, and averages the points that a threshold on that same record shows to be on.
 func (m *Bench) levelOfMarks(ctx context.Context, f units.Frequency, filter physics.Filter, samples float64, in physics.Input) (Level, error) {
-	b, dwell := m.Bursts(), filter.Shows/pointsPerMark
+	b, dwell := m.Bursts(), filter.Gate()/pointsPerGate
+	if !b.Keyed() && float64(filter.RBW)*dwell.Seconds() > 2*pointAlone {
+		dwell /= 2 // a short pause between two packets then has a point to itself
+	}
 	length := min(physics.LevelTime(b, filter.RBW, samples), max(b.Period+b.On, min(m.Rig.Longest(), dwell*time.Duration(m.mostPoints()))))
 	r, settings, err := m.ZeroSpan(ctx, f, filter.RBW, instruments.RMS, length, int(length/max(1, dwell)), in)
 	if err != nil {
 		return Level{}, err
 	}
-	marks := m.marksIn(r, filter)
+	long, marks := r, m.marksIn(r, filter)
 	if marks.Count > 0 && r.Dwell > filter.Shows/4 && filter.Resolves {
 		// A whole period does not fit the analyzer's points finely enough, so packets are caught in shorter records.
 		fine, fineSettings, err := m.catch(ctx, f, filter.RBW, dwell, b, (marks.Top+marks.Off)/2, in)
@@ -99,7 +110,7 @@ func (m *Bench) levelOfMarks(ctx context.Context, f units.Frequency, filter phys
 			r, settings, marks = fine, fineSettings, m.marksIn(fine, filter)
 		}
 	}
-	l := Level{Settings: settings}
+	l := Level{Mean: long.Mean(), Settings: settings}
 	l.Power, l.Unproven = filter.Level(marks, r.Dwell)
 	if r.Dwell > filter.Shows/2 && filter.Follows && l.Unproven > l.Power/20 {
 		// No point lies wholly inside a mark. The peak detector needs none.
@@ -112,6 +123,9 @@ func (m *Bench) levelOfMarks(ctx context.Context, f units.Frequency, filter phys
 			proven = l.Power
 		}
 		l.Unproven = l.Power - proven
+	}
+	if b.Keyed() && filter.Follows {
+		l = m.heldAgainstPackets(l, marks, long, r, filter)
 	}
 	return l, nil
 }
@@ -133,9 +147,10 @@ func (m *Bench) awaitLevel(peak float64, read func() (Level, error)) (Level, err
 
 // expectLongerGaps has every later record wait longer for a packet.
 func (m *Bench) expectLongerGaps() {
-	if m.Bursts().Own {
-		m.passing.Period = m.passing.Period * 3 / 2
-	} else if longer := m.signal.Period * 3 / 2; longer > 0 && longer+m.signal.On < m.Rig.Longest() {
+	if m.passing.Period = m.passing.Period * 3 / 2; m.Bursts().Own {
+		return
+	}
+	if longer := m.signal.Period * 3 / 2; longer > 0 && longer+m.signal.On < m.Rig.Longest() {
 		m.signal.Period, m.signal.Irregular = longer, true
 	}
 }
@@ -145,12 +160,21 @@ func (m *Bench) mostPoints() int { return min(physics.MostPoints, m.caps.MaxPoin
 // marksIn tells on from off in a record, as finely as the filter shows them.
 func (m *Bench) marksIn(r timing.Record, filter physics.Filter) timing.Marks {
 	b := m.Bursts()
-	g := timing.Gate{RBW: filter.RBW, Width: filter.Shows / 2, Threshold: timing.PacketThreshold, Quiet: b.Quiet()}
+	g := timing.Gate{RBW: filter.RBW, Width: filter.Gate(), Threshold: timing.PacketThreshold, Quiet: b.Quiet()}
 	switch {
 	case m.signal.Hop > 0 && !b.Own:
 		g.Threshold = timing.HopThreshold
 	case filter.Follows && (b.Keyed() || schedule.KeysCarrier(m.EUT.Emission)):
 		g.Threshold = timing.KeyedThreshold
+	}
+	if float64(filter.RBW)*r.Dwell.Seconds() > pointAlone {
+		// A gate would join packets across a short pause. Strong, level ones need none.
+		const strong = 4
+		fine := g
+		fine.Width = 0
+		if marks := r.Marks(fine); marks.Clean() && marks.On > strong*marks.Off {
+			return marks
+		}
 	}
 	marks := r.Marks(g)
 	if marks.Count == 0 {
@@ -180,7 +204,7 @@ func (m *Bench) catch(ctx context.Context, f, rbw units.Frequency, dwell time.Du
 			return caught, settings, err
 		}
 		if r.Peak() >= least {
-			caught, settings, met = timing.Record{Powers: append(caught.Powers, r.Powers...), Dwell: r.Dwell}, s, met+1
+			caught, settings, met = caught.Joined(r), s, met+1
 		}
 		if met > 0 && r.Length() > b.Period {
 			break // it holds a whole packet

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"txbench/instruments"
+
 	"txbench/internal/record"
 	"txbench/internal/text"
 	"txbench/internal/units"
@@ -68,6 +70,11 @@ func (m *Bench) findPassing(ctx context.Context, seg schedule.Segment, o Overvie
 		}
 		*done = append(*done, s)
 		outcome, err := m.WithPassing(ctx, seg, s, func(region units.Band) error {
+			if slices.ContainsFunc(slices.Concat(known, found), func(f verdict.Finding) bool {
+				return f.Passing && region.Widened(-seg.Reference/4).Contains(f.Frequency)
+			}) {
+				return nil // another trace of the watch has shown it already
+			}
 			f, err := m.MeasureRegion(ctx, seg, region, physics.InputOf(s.Settings), nil)
 			if f.Power*f.UpTo > limit || seg.Band.Widened(seg.Reference/8).Contains(f.Frequency) {
 				found = append(found, f)
@@ -110,7 +117,7 @@ func (m *Bench) explained(s Sighting, seg schedule.Segment, known []verdict.Find
 		harmless := s.Power*betweenCells <= limit && s.Power < 2*crest*physics.SlowFilter(m.Bursts(), s.Settings.RBW, s.Settings.Summed > 0)
 		// A fail needs no look if its peak is that of noise. A lower one may show a reading that a gap has lowered.
 		settled := f.Fails(limit) && (s.Power < 1.1*crest || s.Power > 4*crest)
-		return settled || harmless || s.Power < 1.1*crest && f.Power*crestOfLine > s.Power
+		return settled || harmless || s.Power < 1.1*crest && f.Power*f.DownTo*crestOfLine > s.Power
 	})
 }
 
@@ -149,15 +156,32 @@ func (m *Bench) WithPassing(ctx context.Context, seg schedule.Segment, s Sightin
 	if err != nil || top.Power == 0 {
 		return Gone, err
 	}
-	if !seg.Band.Widened(rbw).Contains(top.Frequency) {
+	if !seg.Band.Widened(rbw).Contains(top.Frequency) || m.HarmonicAt(top.Frequency, rbw/2) > 0 {
 		return Ordinary, nil
 	}
-	p, outcome, err := m.timePassing(ctx, top, rbw, physics.InputOf(s.Settings))
-	if err != nil || outcome != Passing {
-		return outcome, err
+	i := slices.IndexFunc(m.timed, func(t timedSpot) bool {
+		return t.rbw == rbw && (t.Frequency-top.Frequency).Abs() < rbw/2 && top.Power < 2*t.Power && t.Power < 2*top.Power
+	})
+	if i < 0 {
+		t := timedSpot{Point: top, rbw: rbw}
+		if t.pattern, t.outcome, err = m.timePassing(ctx, top, rbw, physics.InputOf(s.Settings), top.Power*betweenCells > seg.Limit()); err != nil || t.outcome == Gone {
+			return Gone, err
+		}
+		i, m.timed = len(m.timed), append(m.timed, t)
 	}
-	defer m.timeBy(p)()
+	if m.timed[i].outcome != Passing {
+		return m.timed[i].outcome, nil
+	}
+	defer m.timeBy(m.timed[i].pattern)()
 	return Passing, measure(units.Around(min(seg.Band.High, max(seg.Band.Low, top.Frequency)), seg.Reference/2))
+}
+
+// timedSpot is a peak whose timing has been found. Several segments and traces may show the same one.
+type timedSpot struct {
+	spectrum.Point
+	rbw     units.Frequency
+	pattern timing.Pattern
+	outcome Outcome
 }
 
 // passingWatch is the watch of one spot for what the job must find, that many times as long as a search's.
@@ -183,14 +207,23 @@ func (m *Bench) pinpoint(ctx context.Context, seg schedule.Segment, s Sighting) 
 	rbw := m.finestRBW(seg, band)
 	q := physics.Sweep{Band: band.Widened(2 * rbw), RBW: rbw, Detection: physics.Peak, Density: 4, Input: physics.InputOf(s.Settings)}
 	// A broad emission or a short pulse reads lower in a narrower filter, and its sum less than the watch's.
-	least := s.Power / 4 * math.Pow(float64(min(1, rbw/max(s.Settings.RBW, s.Settings.Summed))), 2)
-	for _, times := range []float64{1, 4} {
+	seen := s.Power
+	if s.Settings.Detector == string(instruments.Peak) {
+		seen /= physics.SlowFilter(m.Bursts(), s.Settings.RBW, s.Settings.Summed > 0) // the overview has allowed for the carrier's marks
+	}
+	least := seen / 4 * math.Pow(float64(min(1, rbw/max(s.Settings.RBW, s.Settings.Summed))), 2)
+	// What cannot fail is not waited for a second time.
+	lengths := []float64{1}
+	if s.Power*betweenCells > seg.Limit() {
+		lengths = append(lengths, 4)
+	}
+	for _, times := range lengths {
 		zoom, err := m.watchBand(ctx, q, m.passingWatch(times))
 		if err != nil {
 			return spectrum.Point{}, rbw, err
 		}
 		top := zoom.Highest()
-		if top.Power > s.Power/4 || top.Power > least && top.Power > 2*zoom.Background(0.15, top) {
+		if top.Power > seen/4 || top.Power > least && top.Power > 2*zoom.Background(0.15, top) {
 			top.Frequency = zoom.Centroid(top, rbw/2)
 			return top, rbw, nil
 		}
@@ -200,14 +233,14 @@ func (m *Bench) pinpoint(ctx context.Context, seg schedule.Segment, s Sighting) 
 		return spectrum.Point{}, rbw, nil
 	}
 	zoom, err := m.watchBand(ctx, q, m.passingWatch(1))
-	if top := zoom.Highest(); top.Power > s.Power/2 {
+	if top := zoom.Highest(); top.Power > seen/2 {
 		return top, rbw, err
 	}
 	return spectrum.Point{}, rbw, err
 }
 
 // timePassing records a spot until it shows how its emission comes and goes, or that it is steady.
-func (m *Bench) timePassing(ctx context.Context, top spectrum.Point, rbw units.Frequency, in physics.Input) (timing.Pattern, Outcome, error) {
+func (m *Bench) timePassing(ctx context.Context, top spectrum.Point, rbw units.Frequency, in physics.Input, mayFail bool) (timing.Pattern, Outcome, error) {
 	// Noise has dips of a few times 1 / RBW. Beside a modulated carrier the skirts come and go with the test tone.
 	gap := units.Seconds(4 / float64(rbw))
 	const skirts = 2 // widths of the signal
@@ -217,7 +250,7 @@ func (m *Bench) timePassing(ctx context.Context, top spectrum.Point, rbw units.F
 	at := spot{top.Frequency, in, timing.Reader{RBW: rbw, LeastGap: gap, OverSteady: true, Noise: 2*m.thermalFloor(top.Frequency, rbw, in) + m.phaseFloor(top.Frequency, rbw)}}
 	_, length := m.passingWatch(1.5).Times()
 	var first timing.View
-	for range 3 {
+	for try := 0; try < 2 || try < 3 && mayFail; try++ {
 		var err error
 		if first, err = m.look(ctx, at, length); err != nil {
 			return timing.Pattern{}, Gone, err
@@ -242,7 +275,8 @@ func (m *Bench) timePassing(ctx context.Context, top spectrum.Point, rbw units.F
 	case carrier.Period > 0 && p.Period < 2*carrier.Period && carrier.Period < 3*p.Period && (2*p.Mark > carrier.Mark || p.Ragged || physics.QuickFor(p.Mark) > rbw):
 		return p, Ordinary, nil // these are the carrier's own marks, the crests of noise in them, or the clicks at their edges
 	}
-	p.Own = true
+	// No filter shows a true pulse as shorter than 1 / RBW.
+	p.Own, p.Ragged = true, p.Ragged || p.Mark < units.Seconds(1/float64(rbw))
 	return p, Passing, nil
 }
 

@@ -133,6 +133,10 @@ func (m *Bench) refine(ctx context.Context, at spot, first timing.View) (timing.
 	if p, marks := at.reader.Shallow(first.Record, last.Record); marks > 0 {
 		return p, marks, nil
 	}
+	if !at.reader.Keyed {
+		views = timing.WithoutDips(views)
+		last = views[len(views)-1]
+	}
 	if last.Gaps && last.Whole() > 0 && last.Shortest(last.On) < 2*last.Dwell {
 		return timing.Combine(views, peak.Power), peak.Power, nil // no point lies inside a mark, so the peak must do
 	}

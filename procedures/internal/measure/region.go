@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"txbench/internal/record"
+
 	"txbench/internal/text"
 	"txbench/internal/units"
 	"txbench/procedures/internal/physics"
@@ -33,20 +35,33 @@ func (m *Bench) MeasureRegion(ctx context.Context, seg schedule.Segment, region 
 	}
 	sums := seg.Summed || !physics.HasRBW(m.caps, reference)
 	measure := direct(region)
-	if sums {
+	switch {
+	case sums:
 		measure = summed(region.Widened(reference))
+	case m.Bursts().Own && m.OnSite == nil:
+		measure = m.atSpot(verdict.Finding{Frequency: region.Centre(), Band: region, Settings: record.Settings{RBW: reference}}, region.Centre()) // its timing was found there
 	}
 	f, err := measure(ctx, in)
-	if err == nil && !sums && f.Power > limit && !seg.Domain.Covers(units.Around(f.Frequency, 2*reference)) {
+	// What has a timing of its own is one emission, so it is enough that it lies inside. A narrow filter might not follow it.
+	reach := 2 * reference
+	if m.Bursts().Own && f.StandsOut() {
+		reach = reference / 4
+	}
+	if err == nil && !sums && f.Power > limit && !seg.Domain.Covers(units.Around(f.Frequency, reach)) {
 		// The filter reaches over an edge, beyond which another limit holds.
-		sums = true
-		if f, err = summed(units.Around(f.Frequency, 3*reference))(ctx, in); err == nil && f.Power <= limit && region.Width() > 4*reference {
+		sums, measure = true, summed(units.Around(f.Frequency, 3*reference))
+		if f, err = measure(ctx, in); err == nil && f.Power <= limit && region.Width() > 4*reference {
 			inner := region.Within(seg.Domain.Widened(-2.5 * reference))
 			if g, gErr := direct(inner)(ctx, in); !inner.Empty() && (gErr != nil || g.Power > f.Power) {
-				f, err, sums = g, gErr, false
+				f, err, sums, measure = g, gErr, false, direct(inner)
 			}
 		}
 	}
+	if err != nil {
+		return f, err
+	}
+	f, undo, err := m.settleKeying(ctx, f, measure, reference, limit)
+	defer undo()
 	if err != nil {
 		return f, err
 	}
@@ -63,6 +78,8 @@ func (m *Bench) MeasureRegion(ctx context.Context, seg schedule.Segment, region 
 		again = summed(f.Band)
 	case harmonic > 0:
 		again = direct(region)
+	case m.Bursts().Period > 0:
+		again = m.atSpot(f, min(seg.Band.High, max(seg.Band.Low, f.Frequency)))
 	}
 	f.Band = region.Widened(reference / 2).Within(seg.Domain)
 	f.Flat = !f.StandsOut()

@@ -22,8 +22,6 @@ const (
 	// to mostNearLimit, and the mostFarBelow highest of the rest.
 	mostNearLimit = 300
 	mostFarBelow  = 12
-	// longestCare is the most time spent on noise that is just under the limit; a better path is the remedy.
-	longestCare = 30 * time.Minute
 )
 
 // search finds and judges the emissions in one segment: pre-scan, zoom and final measurement, and then whatever the watch adds.
@@ -138,24 +136,14 @@ func (m *Bench) measureRest(ctx context.Context, seg schedule.Segment, o Overvie
 	if err != nil || worst.Power*worst.UpTo > limit {
 		return worst, err
 	}
-	doubtful := o.Rest().Stretches(limit/o.Guard, 8*seg.Reference)
-	var takes time.Duration
-	for _, c := range o.candidates {
-		doubtful = spectrum.Without(doubtful, c.Widened(o.Reach))
-	}
+	doubtful, takes := m.inDoubt(seg, o)
+	deadline := m.Rig.Now().Add(2 * schedule.LongestCare)
 	for _, region := range doubtful {
-		takes += physics.Sweep{Band: region.Widened(3 * seg.Reference), RBW: seg.Reference, Detection: physics.Mean, Samples: physics.QuickSamples}.Takes(m.Bursts())
-	}
-	if takes > longestCare {
-		worst.Widen(1, top.Power*o.Guard/worst.Power, verdict.FloorHides(units.FromMilliwatts(worst.Power), units.FromMilliwatts(limit), seg.Band, m.Mode))
-		return worst, nil
-	}
-	if m.Bursts().Period > 0 && !seg.Summed {
-		// A zoom finds only the peaks of bursts, and under such noise a line need not be among them.
-		doubtful = spectrum.Cut(doubtful, seg.Reference)
-	}
-	for _, region := range doubtful {
-		f, err := m.MeasureRegion(ctx, seg, region, in, o.Curve)
+		if takes > schedule.LongestCare || m.Rig.Now().After(deadline) {
+			worst.UpTo, worst.Unsure = top.Power*o.Guard/worst.Power, verdict.FloorHides(units.FromMilliwatts(worst.Power), units.FromMilliwatts(limit), seg.Band, m.Mode)
+			break
+		}
+		f, err := m.measureDoubtful(ctx, seg, region, in, o.Curve)
 		if err != nil || f.Power*f.UpTo > limit {
 			return f, err
 		}
@@ -166,10 +154,53 @@ func (m *Bench) measureRest(ctx context.Context, seg schedule.Segment, o Overvie
 	return worst, nil
 }
 
+// inDoubt lists the stretches of an overview's noise that may hide an emission at the limit, and how long they take to clear.
+func (m *Bench) inDoubt(seg schedule.Segment, o Overview) (doubtful []units.Band, takes time.Duration) {
+	gap, margin := 8*seg.Reference, 3*seg.Reference
+	if m.Bursts().Period > 0 {
+		gap, margin = seg.Reference, 0 // each cell waits for a packet, so none is read that need not be
+	}
+	doubtful = o.Rest().Stretches(seg.Limit()/o.Guard, gap)
+	for _, c := range o.candidates {
+		doubtful = spectrum.Without(doubtful, c.Widened(o.Reach))
+	}
+	for _, region := range doubtful {
+		takes += physics.Sweep{Band: region.Widened(margin), RBW: seg.Reference, Detection: physics.Mean, Samples: physics.QuickSamples}.Takes(m.Bursts())
+	}
+	return doubtful, takes
+}
+
+// measureDoubtful measures the highest level in a stretch of noise. It returns the zero Finding for one that is cleared at a glance.
+func (m *Bench) measureDoubtful(ctx context.Context, seg schedule.Segment, region units.Band, in physics.Input, around spectrum.Curve) (worst verdict.Finding, err error) {
+	if m.Bursts().Period == 0 || seg.Summed {
+		return m.MeasureRegion(ctx, seg, region, in, around)
+	}
+	// A zoom finds only the peaks of bursts, and under such noise a line need not be among them. So each cell's level is read.
+	rbw := physics.RBWAtLeast(m.caps, seg.Reference)
+	s, err := m.sweepInSteps(ctx, physics.Sweep{Band: region, RBW: rbw, Detection: physics.Mean, Samples: physics.QuickSamples, Input: in})
+	least := seg.Limit() / betweenHalves / physics.Follow(m.Bursts(), rbw).Alone().Cut()
+	for cells := s.Curve; err == nil && cells.Highest().Power > least && worst.Power*worst.UpTo <= seg.Limit(); {
+		spot := units.Around(cells.Highest().Frequency, rbw/2)
+		var f verdict.Finding
+		if f, err = m.MeasureRegion(ctx, seg, spot, in, around); f.Power*f.UpTo > worst.Power*worst.UpTo {
+			worst = f
+		}
+		cells = cells.Outside(spot.Widened(rbw / 4))
+	}
+	return worst, err
+}
+
 // distinctFindings keeps one finding for each emission and the highest of those that are only
 // the floor, in order of frequency. Each then stands for its segment.
 func distinctFindings(findings []verdict.Finding, seg schedule.Segment) []verdict.Finding {
-	slices.SortStableFunc(findings, func(a, b verdict.Finding) int { return cmp.Compare(b.Power*b.UpTo, a.Power*a.UpTo) })
+	// What comes and goes by itself has also been read by the carrier's timing, which gives it no true level.
+	timed := slices.DeleteFunc(slices.Clone(findings), func(f verdict.Finding) bool { return !f.Passing })
+	findings = slices.DeleteFunc(findings, func(f verdict.Finding) bool {
+		return !f.Passing && f.Settings.Summed == 0 && slices.ContainsFunc(timed, func(g verdict.Finding) bool {
+			return (g.Frequency-f.Frequency).Abs() < seg.Reference/2 && f.Power*f.DownTo < alike*g.Power && !f.Fails(seg.Limit())
+		})
+	})
+	slices.SortStableFunc(findings, func(a, b verdict.Finding) int { return outranks(a, b, seg.Limit()) })
 	var kept []verdict.Finding
 	for _, f := range findings {
 		f.Band, f.Frequency = seg.Band, min(seg.Band.High, max(seg.Band.Low, f.Frequency))
@@ -181,6 +212,17 @@ func distinctFindings(findings []verdict.Finding, seg schedule.Segment) []verdic
 	}
 	slices.SortFunc(kept, func(a, b verdict.Finding) int { return cmp.Compare(a.Frequency, b.Frequency) })
 	return kept
+}
+
+// outranks is negative if a speaks for an emission rather than b: a proven fail does, and else the one that may be higher.
+func outranks(a, b verdict.Finding, limit float64) int {
+	switch {
+	case a.Fails(limit) == b.Fails(limit):
+		return cmp.Compare(b.Power*b.UpTo, a.Power*a.UpTo)
+	case a.Fails(limit):
+		return -1
+	}
+	return 1
 }
 
 // chooseCandidates keeps what is worth a final measurement, and adds each harmonic that does not show

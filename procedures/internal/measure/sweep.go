@@ -30,6 +30,7 @@ func (m *Bench) Sweep(ctx context.Context, q physics.Sweep) (Scan, error) {
 	if q.Band = q.Band.Within(m.Within()); q.Band.Empty() {
 		return Scan{}, &verdict.Doubt{Reason: verdict.BeyondReach(asked), Retry: true}
 	}
+	q.Speed = m.caps.Speed
 	switch b := m.Bursts(); {
 	case q.Holds(b):
 		return m.hold(ctx, q, q.Watch(b))

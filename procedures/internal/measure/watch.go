@@ -20,6 +20,8 @@ type watching struct {
 	// served are the segments that the windows were planned for, and held the windows' traces so far.
 	served []schedule.Segment
 	held   map[schedule.Window]Scan
+	// timed are the peaks of those traces that have been looked into.
+	timed []timedSpot
 	// spread is the number of a site's positions that share the watch, or 0 off the site.
 	spread float64
 }
@@ -66,7 +68,10 @@ func (m *Bench) noiseIn(band units.Band, attenuation units.Gain) float64 {
 }
 
 // WatchAfresh forgets the windows' traces, since the site has moved.
-func (m *Bench) WatchAfresh() { clear(m.held) }
+func (m *Bench) WatchAfresh() {
+	clear(m.held)
+	m.timed = nil
+}
 
 // heldOver returns what each of the windows shows of the segment.
 func (m *Bench) heldOver(ctx context.Context, seg schedule.Segment) ([]Scan, error) {
@@ -125,6 +130,9 @@ func (m *Bench) watchBand(ctx context.Context, q physics.Sweep, w physics.Watch)
 		return Scan{}, &verdict.Doubt{Reason: verdict.BeyondReach(asked), Retry: true}
 	}
 	if b.Period == 0 || m.holdTime(q, w) <= q.DwellTime(b) {
+		if averaged, possible := q.Averaged(w, b); possible && q.Detection != physics.Peak {
+			w = averaged
+		}
 		return m.hold(ctx, q, w)
 	}
 	began := m.Rig.Now()
@@ -142,9 +150,10 @@ func (m *Bench) watchBand(ctx context.Context, q physics.Sweep, w physics.Watch)
 // holdTime is how long a watch takes by fast sweeps, and Forever if those cannot see the radio's marks.
 func (m *Bench) holdTime(q physics.Sweep, w physics.Watch) time.Duration {
 	if q.Detection == physics.Peak {
-		return w.Takes(physics.Pace(q.Band.Width(), q.RBW))
+		return w.Takes(physics.Pace(m.caps.Speed, q.Band.Width(), q.RBW))
 	}
-	if b := m.Bursts(); q.RBW <= m.ownTimeUpTo || b.Period > 0 && 3*q.Dwell(timing.Pattern{}) > b.Mark {
+	w, possible := q.Averaged(w, m.Bursts())
+	if q.RBW <= m.ownTimeUpTo || !possible {
 		return schedule.Forever
 	}
 	return q.AveragingTime(w, m.caps)

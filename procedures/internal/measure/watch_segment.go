@@ -89,10 +89,14 @@ func (m *Bench) lowerNoise(ctx context.Context, seg schedule.Segment, seen Scan)
 			return seen, seen, err
 		}
 	}
-	q = physics.Averaging(q.Band, q.RBW, q.Input)
+	q = physics.Averaging(q.Band, q.RBW, q.Input, hides(seen))
 	takes, patience := m.holdTime(q, m.watch), schedule.LongestPassing
 	if b.Period > 0 {
-		takes, patience = min(takes, q.DwellTime(b)), longestCare
+		// It may be quicker to read only the cells in which the crests have passed the limit.
+		_, patience = m.inDoubt(seg, m.heldOverview(seg, []Scan{seen}))
+		if patience = min(patience, schedule.LongestCare); !b.Keyed() {
+			takes = min(takes, q.DwellTime(b))
+		}
 	}
 	if over := hides(seen); over <= 1 || over > physics.PeakNoise || takes > patience || b.Period == 0 && over > physics.PeakNoise/physics.AveragedNoise {
 		return seen, seen, nil
@@ -126,7 +130,7 @@ func (m *Bench) overviewOfBursts(ctx context.Context, seg schedule.Segment) (o O
 	if err != nil {
 		return o, err
 	}
-	for _, q := range []physics.Sweep{peak, physics.Averaging(peak.Band, peak.RBW, peak.Input)} {
+	for _, q := range []physics.Sweep{peak, physics.Averaging(peak.Band, peak.RBW, peak.Input, physics.PeakNoise)} {
 		// Every position repeats the sweep, so the RMS detector is taken only where it is quick.
 		const patience = 30 * time.Second
 		if q.Detection != physics.Peak && (o.hides(seg.Limit()) <= 1 || min(m.holdTime(q, watch), q.DwellTime(b)) > patience) {

@@ -39,6 +39,19 @@ func Follow(p timing.Pattern, rbw units.Frequency) Filter {
 	return f
 }
 
+// Gate is the time over which a record is averaged to tell on from off: half of what the filter shows, unless the gaps are shorter still.
+func (f Filter) Gate() time.Duration {
+	p := f.pattern
+	gap := time.Duration(float64(p.On) * (p.Fill/p.Duty - 1))
+	return min(f.Shows/2, max(gap/4, f.Shows/20, units.Seconds(1/float64(f.RBW))))
+}
+
+// OverPackets returns the filter as one that is read only by its mean over each packet.
+func (f Filter) OverPackets() Filter {
+	f.Shows, f.Follows, f.correction = f.pattern.On, false, 1/f.pattern.Fill
+	return f
+}
+
 // Alone returns the filter as the only one on an emission. If it cannot follow the marks of a keyed line, it
 // also cuts off sidebands of their keying. Keyed noise has no such loss, so that part is only a bound.
 func (f Filter) Alone() Filter {
@@ -48,6 +61,9 @@ func (f Filter) Alone() Filter {
 	}
 	return f
 }
+
+// Cut is the ratio by which the sidebands that the filter cuts off may raise a level.
+func (f Filter) Cut() float64 { return f.cut }
 
 // Level is the most power that the marks of a record with that dwell can have, and the part of it that is not proven.
 func (f Filter) Level(m timing.Marks, dwell time.Duration) (power, unproven float64) {
@@ -75,11 +91,8 @@ func (f Filter) Level(m timing.Marks, dwell time.Duration) (power, unproven floa
 			power = min(power, m.On+(m.Top-m.On)*f.cut*diluted*f.Shows.Seconds()/(p.On.Seconds()*p.Fill))
 		}
 	}
-	// A threshold keeps only the crests of noise that is as slow as the gate, and their mean is up to that much too high.
-	const crestsOnly, tooHigh = 0.4, 2.2
-	briefest := units.Seconds(1 / float64(f.RBW)) // no filter shows a true pulse as shorter
-	if m.Uneven > crestsOnly || p.Own && (p.Ragged || p.Mark < briefest) {
-		proven = min(proven, m.On) / tooHigh
+	if m.Crests() || p.Ragged {
+		proven = min(proven, m.On) / timing.CrestExcess
 	}
 	return power, power - proven
 }

@@ -34,6 +34,8 @@ type Sweep struct {
 	Density, Samples float64
 	// Miss is the chance that a peak sweep may take of missing what comes in bursts. With 0 it is that of a search.
 	Miss float64
+	// Speed is that of the analyzer.
+	Speed instruments.SweepSpeed
 	// waits rules fast sweeps out.
 	waits bool
 	Input
@@ -72,15 +74,18 @@ func (q Sweep) Waiting() Sweep {
 	return q
 }
 
+// Pace is the expected time from one fast sweep to the next.
+func (q Sweep) Pace() time.Duration { return Pace(q.Speed, q.Band.Width(), q.RBW) }
+
 // Holds reports that such sweeps are quicker than waiting a period at each cell.
 func (q Sweep) Holds(b timing.Pattern) bool {
-	return b.Period > 0 && q.Detection == Peak && !q.waits && q.Watch(b).Takes(Pace(q.Band.Width(), q.RBW)) < q.DwellTime(b)
+	return b.Period > 0 && q.Detection == Peak && !q.waits && q.Watch(b).Takes(q.Pace()) < q.DwellTime(b)
 }
 
 // Takes is how long the whole sweep takes.
 func (q Sweep) Takes(b timing.Pattern) time.Duration {
 	if q.Holds(b) {
-		return q.Watch(b).Takes(Pace(q.Band.Width(), q.RBW))
+		return q.Watch(b).Takes(q.Pace())
 	}
 	return q.DwellTime(b)
 }
@@ -191,7 +196,10 @@ func Survey(band units.Band, rbw units.Frequency, b timing.Pattern, in Input) Sw
 }
 
 // SelectedCells is how many cells of a sum are measured at least, where the rest are bounded by their peaks.
-const SelectedCells = 10
+func SelectedCells(b timing.Pattern) int {
+	const fewest, most, patience = 5, 10, 30 * time.Second
+	return min(most, max(fewest, int(patience/b.Period)))
+}
 
 // Selects reports that measuring every cell of a sum of slow bursts would take too long.
 func (q Sweep) Selects(b timing.Pattern) bool {

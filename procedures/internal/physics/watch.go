@@ -2,6 +2,7 @@ package physics
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"txbench/instruments"
@@ -93,6 +94,16 @@ func (w Watch) Times() (batch, span time.Duration) {
 	return batch, span
 }
 
+// Broken is how long the watch must last if no batch outlasts the longest gap, and that share of the time is lost between
+// the batches. Each time that an emission comes on, it may then fall into a break.
+func (w Watch) Broken(lost float64) (span time.Duration) {
+	const leastLost, mostLost = 0.1, 0.5
+	for _, t := range w {
+		span = max(span, time.Duration(float64(t.Gap)*math.Ceil(math.Log(t.Miss)/math.Log(min(mostLost, max(leastLost, lost))))))
+	}
+	return span
+}
+
 // Takes is the time of the watch at that pace.
 func (w Watch) Takes(pace time.Duration) time.Duration {
 	_, span := w.Times()
@@ -109,14 +120,20 @@ func (w Watch) Unhurried() time.Duration {
 	return slowest
 }
 
-// QuickerByFFT is the RBW under which an FFT beats a swept filter.
-const QuickerByFFT = 3 * units.KHz
-
 // Pace is the expected time from one fast sweep of that width to the next. A swept filter needs about
 // 1 / RBW for each RBW that it passes.
-func Pace(width, rbw units.Frequency) time.Duration {
-	const settling, fastest, retrace = 1.1, time.Millisecond, 3 * time.Millisecond
-	return retrace + max(fastest, units.Seconds(settling*float64(width/rbw/max(rbw, QuickerByFFT))))
+func Pace(speed instruments.SweepSpeed, width, rbw units.Frequency) time.Duration {
+	const fastest = time.Millisecond
+	if speed == (instruments.SweepSpeed{}) {
+		speed = instruments.SweepSpeed{Retrace: 3 * time.Millisecond, Factor: 1.1, FFTUpTo: 3 * units.KHz}
+	}
+	seconds := max(1, speed.Factor) * float64(width/rbw/rbw)
+	if rbw <= speed.FFTUpTo {
+		// One transform takes a few times 1 / RBW, and covers about this many RBWs.
+		const cells = 200
+		seconds = min(seconds, 2*math.Ceil(float64(width/rbw)/cells)/float64(rbw))
+	}
+	return speed.Retrace + max(fastest, units.Seconds(seconds))
 }
 
 // SlowFilter is the ratio by which a filter that cannot follow a pattern may show its marks too low in a held peak.
@@ -134,10 +151,18 @@ func SlowFilter(p timing.Pattern, rbw units.Frequency, summed bool) float64 {
 	return 1 / math.Pow(max(marks, p.Duty), 2)
 }
 
-// Averaging is a sweep for a watch whose limit lies under the crests of the noise. Each point averages
-// a few samples, which brings those crests down to AveragedNoise times the mean.
-func Averaging(band units.Band, rbw units.Frequency, in Input) Sweep {
-	return Sweep{Band: band, RBW: rbw, Detection: Screen, Samples: 12, Input: in}
+// Averaging is a sweep for a watch in which the crests of the noise are that ratio too high. Each point averages as
+// few samples as will bring them down by it, and no more than bring them to AveragedNoise times the mean.
+func Averaging(band units.Band, rbw units.Frequency, in Input, tooHigh float64) Sweep {
+	// Three samples halve the crests, and six take them to a third.
+	q := Sweep{Band: band, RBW: rbw, Detection: Screen, Samples: 12, Input: in}
+	switch {
+	case tooHigh < 1.7:
+		q.Samples = 3
+	case tooHigh < 2.6:
+		q.Samples = 6
+	}
+	return q
 }
 
 // AveragedNoise is how far above its mean such a watch shows noise, with a decibel to spare.
@@ -146,6 +171,21 @@ const AveragedNoise = 4.5
 // Traces is how many it takes to give each cell a point of its own.
 func (q Sweep) Traces(caps instruments.Capabilities) int {
 	return (q.Cells()-1)/(min(MostPoints, caps.MaxPoints)-1) + 1
+}
+
+// Averaged is the watch for such sweeps, in which a point meets a mark only if it lies wholly inside it.
+// It is false if the marks are too short for that to happen often.
+func (q Sweep) Averaged(w Watch, b timing.Pattern) (Watch, bool) {
+	w = slices.Clone(w)
+	for i := range w {
+		if w[i].InPackets {
+			inside := 1 - float64(q.Dwell(timing.Pattern{}))/float64(b.Mark)
+			if w[i].Share *= inside; inside < 0.5 {
+				return nil, false
+			}
+		}
+	}
+	return w, true
 }
 
 // AveragingTime is how long a watch takes with such sweeps, each of which is an acquisition of its own.

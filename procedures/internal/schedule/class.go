@@ -34,6 +34,9 @@ func CarrierBesideSideband(e limits.Emission) bool { return hasSymbol(e, modulat
 // LevelEnvelope reports a power that is constant while it is there: a carrier, frequency modulation or pulses.
 func LevelEnvelope(e limits.Emission) bool { return hasSymbol(e, modulationSymbol, "NFPKLM") }
 
+// ConstantEnvelope reports frequency or phase modulation.
+func ConstantEnvelope(e limits.Emission) bool { return hasSymbol(e, modulationSymbol, "FG") }
+
 // AddsSidebands reports amplitude modulation by an analogue signal, whose sidebands add to the power of a full carrier.
 func AddsSidebands(e limits.Emission) bool {
 	return hasSymbol(e, modulationSymbol, "A") && hasSymbol(e, signalSymbol, "238")

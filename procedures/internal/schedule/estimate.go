@@ -62,6 +62,7 @@ func (p *Planner) readings(j Job, n int) time.Duration {
 // takes is the time of a sweep, in as many traces as it needs.
 func (p *Planner) takes(j Job, q physics.Sweep) time.Duration {
 	b := j.declaredTiming()
+	q.Speed = p.options.Analyzer.Speed
 	traces := q.Traces(p.options.Analyzer)
 	switch {
 	case b.Period > 0 && q.Detection == physics.Mean:
@@ -80,7 +81,7 @@ func (p *Planner) zoomTime(j Job, rbw units.Frequency) time.Duration {
 
 // usualEmissions allows for what a search finds in a usual radio: one emission or so, each measured, found again under max hold and timed.
 func (p *Planner) usualEmissions(j Job) time.Duration {
-	const inStandby, inTransmit, readings = 4 * time.Second, 7 * time.Second, 25
+	const inStandby, inTransmit, readings = 7 * time.Second, 13 * time.Second, 30
 	if _, _, wanted := j.Intermittent(); !wanted {
 		return p.readings(j, readings/2)
 	}
@@ -98,7 +99,7 @@ func (p *Planner) sumTime(j Job, window units.Band, reference units.Frequency) t
 		return p.takes(j, q)
 	}
 	q.Detection = physics.Peak
-	return p.takes(j, q) + p.readings(j, physics.SelectedCells)
+	return p.takes(j, q) + p.readings(j, physics.SelectedCells(b))
 }
 
 // harmonicTime estimates the attenuator's steps on a harmonic. Room is the ratio of the limit to the

@@ -65,7 +65,7 @@ func (p *Planner) adjacentTime(j Job, neighbours []Neighbour) time.Duration {
 	estimate := 2*p.overhead(j) + p.readings(j, powerReadings)
 	for _, n := range neighbours {
 		estimate += sweeps * p.takes(j, n.Sweep(n.FirstRBW(p.options.Analyzer), physics.PreciseSamples/2, physics.Input{}))
-		estimate += j.watchBeside(n.Band().Width(), n.FirstRBW(p.options.Analyzer))
+		estimate += j.watchBeside(p.options.Analyzer.Speed, n.Band().Width(), n.FirstRBW(p.options.Analyzer))
 	}
 	return estimate
 }
@@ -241,9 +241,9 @@ var (
 )
 
 // watchBeside is the time for which a band beside a steady carrier is watched for what comes and goes.
-func (j Job) watchBeside(width, rbw units.Frequency) time.Duration {
+func (j Job) watchBeside(speed instruments.SweepSpeed, width, rbw units.Frequency) time.Duration {
 	if j.declaredTiming().Period > 0 {
 		return 0
 	}
-	return j.WatchFor(timing.Pattern{}).Takes(physics.Pace(width, rbw))
+	return j.WatchFor(timing.Pattern{}).Takes(physics.Pace(speed, width, rbw))
 }

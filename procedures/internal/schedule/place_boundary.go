@@ -59,7 +59,7 @@ func PlaceBoundary(p *Planner, j Job) ([]*Step, error) {
 		estimate += p.sumTime(j, s.Window, s.Zone.ReferenceBandwidth)
 	}
 	for _, w := range BoundaryWindows(p.options.Analyzer, sides, j.declaredCarrier(), 0) {
-		estimate += j.WatchFor(timing.Pattern{}).Takes(physics.Pace(w.Band.Width(), w.RBW))
+		estimate += j.WatchFor(timing.Pattern{}).Takes(physics.Pace(p.options.Analyzer.Speed, w.Band.Width(), w.RBW))
 	}
 	if plot := BoundaryPlot(p.options.Analyzer, sides, j.declaredTiming()); plot.Takes(j.declaredTiming()) <= LongestPlot {
 		estimate += p.takes(j, plot)
@@ -112,7 +112,7 @@ func BoundaryWindows(caps instruments.Capabilities, sides []Side, carrier units.
 	both := Window{units.Band{Low: windows[0].Band.Low, High: windows[1].Band.High}, min(windows[0].RBW, windows[1].RBW), attenuation}
 	// A watch of some ninety sweeps lasts a few seconds in any case.
 	const unhurried = 60 * time.Millisecond
-	if physics.Pace(both.Band.Width(), both.RBW) <= unhurried {
+	if physics.Pace(caps.Speed, both.Band.Width(), both.RBW) <= unhurried {
 		return []Window{both}
 	}
 	return windows

@@ -97,5 +97,5 @@ func EdgeAverage(caps instruments.Capabilities, b timing.Pattern, width units.Fr
 	if edgeCells*(b.Period+b.On+caps.Overhead) <= patience {
 		return 0
 	}
-	return max(2*b.Period, time.Duration(meetings/b.Duty*float64(physics.Pace(2*width, EdgeRBW(caps, b, width)))))
+	return max(2*b.Period, time.Duration(meetings/b.Duty*float64(physics.Pace(caps.Speed, 2*width, EdgeRBW(caps, b, width)))))
 }

@@ -168,7 +168,7 @@ func PlaceBandwidth(p *Planner, j Job) ([]*Step, error) {
 	framing := j.FrameWidths(p.options.Analyzer, w, j.Channel, 0, j.declaredTiming())
 	first, _, err := p.placeShape(j, j.TestSignal(), w.Zero.Level, framing)
 	if err == nil && slices.ContainsFunc(w.Levels, func(l limits.Width) bool { return l.Limit != nil }) {
-		first.Estimate += j.watchBeside(framing.Band.Width(), framing.RBW)
+		first.Estimate += j.watchBeside(p.options.Analyzer.Speed, framing.Band.Width(), framing.RBW)
 	}
 	return []*Step{first}, err
 }
@@ -197,7 +197,7 @@ func PlaceMask(p *Planner, j Job) ([]*Step, error) {
 		return nil, err
 	}
 	for _, piece := range slices.Concat(mask.Lower, mask.Upper) {
-		first.Estimate += j.watchBeside(piece.Outer-piece.Inner, framings[0].RBW)
+		first.Estimate += j.watchBeside(p.options.Analyzer.Speed, piece.Outer-piece.Inner, framings[0].RBW)
 	}
 	// The first path is the most sensitive that passes the channel, so only one that rejects it can do better.
 	return append([]*Step{first}, slices.DeleteFunc(fallbacks, func(st *Step) bool { return !physics.Filters(st.Path, j.Channel) })...), nil

@@ -124,18 +124,18 @@ func (p *Planner) foreseeSegment(j Job, path *profiles.Path, seg Segment) time.D
 	// Noise alone calls for a zoom in about every other segment.
 	estimate := p.zoomTime(j, rbw) / 2
 	switch {
-	case b.Period > 0 && room >= RoomForPassing:
+	case b.Period > 0 && room >= RoomForPassing*3/4:
 		estimate = 0 // the watch is all that it needs
 	case b.Period > 0 && seg.Summed:
 		estimate = p.sumTime(j, seg.Band, seg.Reference)
 	case b.Period > 0:
-		estimate = p.averagingTime(j, seg, j.WatchFor(b))
+		estimate = p.averagingTime(j, seg, j.WatchFor(b), room)
 	case seg.Summed:
 		band := seg.Band.Widened(seg.Reference / 2).Within(seg.Domain)
 		estimate = p.takes(j, physics.NarrowSweep(band, physics.SummingRBW(caps, band, seg.Reference, j.declaredCarrier()), seg.Reference, physics.QuickSamples, physics.Input{}))
 	case room < physics.PeakNoise:
 		estimate += p.takes(j, physics.Prescan(seg.Band, rbw, physics.Input{})) + p.takes(j, physics.RMSScan(seg.Band, rbw, physics.Input{}))
-		if takes := p.averagingTime(j, seg, j.WatchFor(b)); room > physics.AveragedNoise && takes <= LongestPassing {
+		if takes := p.averagingTime(j, seg, j.WatchFor(b), room); room > physics.AveragedNoise && takes <= LongestPassing {
 			estimate += takes
 		}
 	default:

@@ -122,7 +122,7 @@ func (p Watcher) Windows(segments []Segment) []Window {
 func (p Watcher) Takes(w Window) time.Duration {
 	// Each of a watch's few batches is one acquisition.
 	const batches = 4
-	return p.Watch.Takes(physics.Pace(w.Band.Width(), w.RBW)) + batches*p.Analyzer.Overhead
+	return p.Watch.Takes(physics.Pace(p.Analyzer.Speed, w.Band.Width(), w.RBW)) + batches*p.Analyzer.Overhead
 }
 
 func (a piece) with(b piece) piece {
@@ -181,6 +181,9 @@ func (p Watcher) pieces(segments []Segment) []piece {
 // LongestPassing is the most time that one segment may take to exclude passing emissions from under the crests of the noise.
 const LongestPassing = 3 * time.Minute
 
+// LongestCare is the most time spent on noise that is just under the limit; a better path is the remedy.
+const LongestCare = 30 * time.Minute
+
 // watchTime estimates the watch of the segments through a path.
 func (p *Planner) watchTime(j Job, path *profiles.Path, segments []Segment, watch physics.Watch) (takes time.Duration) {
 	caps, bursts := p.options.Analyzer, j.declaredTiming()
@@ -201,19 +204,15 @@ func (p *Planner) watchTime(j Job, path *profiles.Path, segments []Segment, watc
 			return units.Level(physics.NoiseDensity(p.Bench, caps.Noise)).Plus(loss + attenuation).Milliwatts()
 		}}
 	for _, window := range w.Windows(segments) {
-		fast := w.Takes(window)
-		if window.RBW < physics.QuickerByFFT {
-			fast *= 2 // many analyzers sweep even so narrow a filter
-		}
-		takes += min(fast, j.dwellInstead(window)) + p.perTrace()
+		takes += min(w.Takes(window), j.dwellInstead(window, caps)) + p.perTrace()
 	}
 	return takes
 }
 
 // dwellInstead is the time of a window whose packets are waited for at each cell.
-func (j Job) dwellInstead(w Window) time.Duration {
+func (j Job) dwellInstead(w Window, caps instruments.Capabilities) time.Duration {
 	if bursts := j.declaredTiming(); bursts.Period > 0 {
-		return w.Sweep().DwellTime(bursts) + j.WatchFor(timing.Pattern{}).Takes(physics.Pace(w.Band.Width(), w.RBW))
+		return w.Sweep().DwellTime(bursts) + j.WatchFor(timing.Pattern{}).Takes(physics.Pace(caps.Speed, w.Band.Width(), w.RBW))
 	}
 	return Forever
 }
@@ -226,15 +225,15 @@ func RoomFor(bursts timing.Pattern) float64 {
 	return RoomForPassing
 }
 
-// averagingTime estimates a watch of the segment with the RMS detector.
-func (p *Planner) averagingTime(j Job, seg Segment, watch physics.Watch) time.Duration {
-	q := physics.Averaging(seg.Band, physics.RBWAtLeast(p.options.Analyzer, seg.Reference), physics.Input{})
-	takes := q.AveragingTime(watch, p.options.Analyzer)
-	if bursts := j.declaredTiming(); bursts.Period > 0 {
-		if bursts.Keyed() {
-			return p.takes(j, physics.Sweep{Band: q.Band, RBW: q.RBW, Detection: physics.Mean}) // marks are read in steps
-		}
-		return min(takes, q.DwellTime(bursts))
+// averagingTime estimates a watch of the segment with the RMS detector. Room is the ratio of the limit to the floor.
+func (p *Planner) averagingTime(j Job, seg Segment, watch physics.Watch, room float64) time.Duration {
+	q, bursts := physics.Averaging(seg.Band, physics.RBWAtLeast(p.options.Analyzer, seg.Reference), physics.Input{}, physics.PeakNoise/room), j.declaredTiming()
+	takes := Forever
+	if watch, possible := q.Averaged(watch, bursts); possible {
+		takes = q.AveragingTime(watch, p.options.Analyzer)
+	}
+	if bursts.Period > 0 {
+		return min(takes, q.DwellTime(bursts), LongestCare)
 	}
 	return takes
 }

@@ -46,15 +46,34 @@ func (b Bins) Total() float64 {
 	return sum
 }
 
+// EdgesPerRBW is to what part of the RBW cells half as wide place an edge, as a standard deviation.
+const EdgesPerRBW = 200
+
 // Edge returns the frequency below which the bins hold that much power.
 func (b Bins) Edge(power float64) units.Frequency {
-	for _, p := range b {
+	for i, p := range b {
 		if p.Power >= power && p.Power > 0 {
-			return p.Frequency + p.Width*units.Frequency(power/p.Power-0.5)
+			share := power / p.Power
+			// On a skirt most of a cell's power lies at one end.
+			if rise := b.riseAcross(i); math.Abs(rise) > 1e-6 {
+				share = math.Log1p(share*math.Expm1(rise)) / rise
+			}
+			return p.Frequency + p.Width*units.Frequency(share-0.5)
 		}
 		power -= p.Power
 	}
 	return b.band().High
+}
+
+// riseAcross is by how much the logarithm of the density rises across cell i, as its neighbours show it.
+func (b Bins) riseAcross(i int) float64 {
+	below, above := b[max(0, i-1)], b[min(len(b)-1, i+1)]
+	if below.Power <= 0 || above.Power <= 0 || len(b) == 1 {
+		return 0
+	}
+	const steepest = 8 // no filter's skirt falls faster in a cell
+	rise := math.Log(above.Power/below.Power*float64(below.Width/above.Width)) * float64(b[i].Width/(above.Frequency-below.Frequency))
+	return min(steepest, max(-steepest, rise))
 }
 
 // Occupied returns the band that leaves 0.5 % of the power on either side (3.1.11).

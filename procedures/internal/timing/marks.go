@@ -44,6 +44,18 @@ type Marks struct {
 	runs []run
 }
 
+// Unevenness from which marks are not clean, and from which they are noise-like.
+const clean, noiseLike = 0.2, 0.4
+
+// CrestExcess is the most that the mean of the crests of noise stands above that of all of it, if a threshold keeps only them.
+const CrestExcess = 2.2
+
+// Crests reports that what stands out is not level, and may be only the highest parts of something noise-like.
+func (m Marks) Crests() bool { return m.Count > 0 && (m.Uneven > noiseLike || m.Between > 1) }
+
+// Clean reports marks so level that the threshold cannot have chosen among them.
+func (m Marks) Clean() bool { return m.Count > 0 && m.Uneven < clean && m.Between < 2*levelMarks }
+
 // Marks sets a threshold from the record itself, and averages the points above it.
 func (r Record) Marks(g Gate) Marks {
 	width := max(1, r.points(g.Width))
@@ -91,6 +103,9 @@ func (r Record) Marks(g Gate) Marks {
 		m.Off = quantile(between, 0.5)
 	}
 	m.Uneven = unevenness(heights)
+	if g.Threshold == HopThreshold {
+		return m // what lies between the levels is the neighbouring channels
+	}
 	m.Between = countBetween(smooth, m.Off+(m.On-m.Off)/4, m.Off+(m.On-m.Off)*0.6) / max(1, countBetween(smooth, m.Off+(m.On-m.Off)*0.6, math.Inf(1)))
 	return m
 }

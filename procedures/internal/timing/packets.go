@@ -23,30 +23,11 @@ func (r Record) MeanOfPackets(length time.Duration, rbw units.Frequency) (float6
 	if width <= 3*edge || width >= len(r.Powers) {
 		return 0, false
 	}
-	energy := []float64{sum(r.Powers[:width])}
-	for i, p := range r.Powers[width:] {
-		energy = append(energy, energy[i]+p-r.Powers[i])
-	}
-	starts := make([]int, len(energy))
-	for i := range starts {
-		starts[i] = i
-	}
-	slices.SortFunc(starts, func(a, b int) int { return cmp.Compare(energy[b], energy[a]) })
 	var packets []run
 	var inside []float64
-	taken := make([]bool, len(energy))
-	for _, start := range starts {
-		if energy[start] < faintest*energy[starts[0]] {
-			break
-		}
-		if taken[start] {
-			continue
-		}
-		for i := max(0, start-width-edge); i < min(len(taken), start+width+edge); i++ {
-			taken[i] = true
-		}
+	for _, start := range r.strongest(width, width+edge, faintest) {
 		packets = append(packets, run{max(0, start-edge), min(len(r.Powers), start+width+edge)})
-		if start > edge && start+edge < len(energy)-1 { // else an end of the record may cut it
+		if start > edge && start+width+edge < len(r.Powers) { // else an end of the record may cut it
 			inside = append(inside, r.Powers[start+edge:start+width-edge]...)
 		}
 	}
@@ -59,4 +40,43 @@ func (r Record) MeanOfPackets(length time.Duration, rbw units.Frequency) (float6
 		return 0, false
 	}
 	return mean(inside), true
+}
+
+// PacketPower is the energy of a packet of that length, spread over that length, however it lies within the packet.
+// The cells of a spectrum must be read so if they are to add up: a threshold would give a brief splash its full height.
+func (r Record) PacketPower(length time.Duration, rbw units.Frequency) float64 {
+	const whole = 0.7 // of the strongest; the others are cut by an end of the record, or are the rest of a longer packet
+	width := min(len(r.Powers), r.points(length+units.Seconds(2/float64(rbw)))+2)
+	var energies []float64
+	for _, start := range r.strongest(width, width, whole) {
+		energies = append(energies, sum(r.Powers[start:start+width]))
+	}
+	return mean(energies) * float64(r.Dwell) / float64(length)
+}
+
+// strongest gives the starts of the stretches of that width with the most energy, down to that share of the
+// strongest, and each at least so many points from the others.
+func (r Record) strongest(width, apart int, faintest float64) (found []int) {
+	energy := []float64{sum(r.Powers[:width])}
+	for i, p := range r.Powers[width:] {
+		energy = append(energy, energy[i]+p-r.Powers[i])
+	}
+	var starts []int
+	for i, least := 0, faintest*highest(energy); i < len(energy); i++ {
+		if energy[i] >= least {
+			starts = append(starts, i)
+		}
+	}
+	slices.SortFunc(starts, func(a, b int) int { return cmp.Compare(energy[b], energy[a]) })
+	taken := make([]bool, len(energy))
+	for _, start := range starts {
+		if taken[start] {
+			continue
+		}
+		for i := max(0, start-apart); i < min(len(taken), start+apart); i++ {
+			taken[i] = true
+		}
+		found = append(found, start)
+	}
+	return found
 }

@@ -27,6 +27,12 @@ func Declared(on, period time.Duration) Pattern {
 	return Pattern{On: on, Mark: on, Period: period, Duty: float64(on) / float64(period), Fill: 1}
 }
 
+// Unkeyed is the pattern of what comes with these packets, but not with their marks.
+func (p Pattern) Unkeyed() Pattern {
+	p.Mark, p.Duty, p.Fill = p.On, p.Duty/p.Fill, 1
+	return p
+}
+
 // Keyed reports that the carrier is switched on and off inside a packet.
 func (p Pattern) Keyed() bool { return p.Mark < p.On }
 
@@ -36,9 +42,11 @@ func (p Pattern) Shallow() bool { return !p.Keyed() && p.Fill < 1 }
 // Quiet is a share of a record that is sure to lie between packets, even when a gate has smoothed them to half as long again.
 func (p Pattern) Quiet() float64 { return max(MostlyOn, (1-1.5*p.Duty/p.Fill)/2) }
 
-// whole returns the runs that no end of the record cuts.
+// whole returns the runs that no end or seam of the record cuts.
 func (v View) whole(runs []run) []run {
-	return slices.DeleteFunc(slices.Clone(runs), func(r run) bool { return r.from == 0 || r.to == len(v.Powers) })
+	return slices.DeleteFunc(slices.Clone(runs), func(r run) bool {
+		return r.from == 0 || r.to == len(v.Powers) || slices.ContainsFunc(v.seams, func(seam int) bool { return r.from <= seam && seam <= r.to })
+	})
 }
 
 // Whole is the number of marks that no end of the record cuts.
@@ -54,8 +62,12 @@ func (v View) Shortest(power float64) time.Duration {
 	if len(lengths) == 0 {
 		return 0
 	}
-	// A few may be glitches.
-	return max(time.Nanosecond, v.lasts(quantile(lengths, 0.15)))
+	// A few may be glitches. Noise breaks up many of the marks that are not level.
+	short := 0.15
+	if v.Between > levelMarks {
+		short = 0.5
+	}
+	return max(time.Nanosecond, v.lasts(quantile(lengths, short)))
 }
 
 // Resolved reports that the short marks have points inside them, clear of their edges.
@@ -111,7 +123,7 @@ func (v View) packets(mark time.Duration) (length time.Duration, power float64) 
 	// A train that comes nearer to an end than a space may be cut by it.
 	space := v.points(longestSpace * mark)
 	for _, t := range trains {
-		if t.from > space && t.to < len(v.Powers)-space && t.length() >= 3 {
+		if t.length() >= 3 && len(v.whole([]run{{max(0, t.from-space), min(len(v.Powers), t.to+space)}})) > 0 {
 			inside := v.Powers[t.from:t.to]
 			if v.Dwell > mark {
 				inside = inside[1 : len(inside)-1] // the points at its ends are only partly filled

@@ -2,6 +2,7 @@ package timing
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"txbench/internal/units"
@@ -37,6 +38,9 @@ const (
 // Two levels are told apart down to the ratio shallowest, if fewer than levelMarks points lie between them for each that is on.
 const shallowest, levelMarks = 1.25, 0.25
 
+// A signal that is off is deepGap down, or at the noise. The dips of a noise-like envelope are not.
+const deepGap = 40.0
+
 // MostlyOn is the Quiet share of a gate for a signal that may be on nearly all the time.
 const MostlyOn = 0.02
 
@@ -48,11 +52,9 @@ type View struct {
 	Gaps bool
 }
 
-// Read takes the finest gate at which marks stand out of the noise.
+// Read takes the finest gate at which marks stand out of the noise. If they are only crests, a wider gate may show what they are crests of.
 func (d Reader) Read(r Record) View {
 	g := Gate{RBW: d.RBW, Bridge: d.LeastGap, Threshold: PacketThreshold}
-	// A signal that is off is this far down, or at the noise. The dips of a noise-like envelope are not.
-	const deepGap = 40.0
 	depth := deepGap
 	switch {
 	case d.Hops:
@@ -62,20 +64,37 @@ func (d Reader) Read(r Record) View {
 			depth = shallowest
 		}
 	}
+	found := View{Record: r, Marks: Marks{On: r.Mean(), Off: r.Mean()}}
 	const widestGate = 256
 	for width := 1; width <= widestGate; width *= 4 {
-		// The noise is best known from the middle of the record, unless the signal is on for most of it.
-		for _, g.Quiet = range []float64{0.5, MostlyOn} {
-			g.Width = r.lasts(float64(width) + 0.5)
-			m := r.Marks(g)
-			off := m.Off < m.On/deepGap || m.Off < m.On/depth && m.Between < 1 || m.Off < 2*d.Noise && m.Off < m.On/4 ||
-				d.OverSteady && (g.Quiet == 0.5 && m.On > 3*r.Mean() || m.Off < m.On/shallowest && m.Between < levelMarks)
-			if m.Count > 0 && off && (m.Count > 1 || m.runs[0].length() < len(r.Powers)-r.points(g.Bridge)-2) {
-				return View{r, m, true}
-			}
+		g.Width = r.lasts(float64(width) + 0.5)
+		v := d.through(r, g, depth)
+		// A gate makes level marks of its own length out of anything short, so those that it shows must be far longer.
+		const longer = 3
+		level := v.Between <= levelMarks && !v.Crests()
+		switch {
+		case !v.Gaps:
+		case !found.Gaps && (level || g.Threshold != PacketThreshold), level && v.Shortest(v.On) >= longer*g.Width:
+			return v
+		case !found.Gaps:
+			found = v
 		}
 	}
-	return View{Record: r, Marks: Marks{On: r.Mean(), Off: r.Mean()}}
+	return found
+}
+
+// through returns the marks that a gate shows, if they stand that far above the rest or clear of the noise.
+func (d Reader) through(r Record, g Gate, depth float64) View {
+	// The noise is best known from the middle of the record, unless the signal is on for most of it.
+	for _, g.Quiet = range []float64{0.5, MostlyOn} {
+		m := r.Marks(g)
+		off := m.Off < m.On/deepGap || m.Off < m.On/depth && m.Between < 1 || m.Off < 2*d.Noise && m.Off < m.On/4 ||
+			d.OverSteady && (g.Quiet == 0.5 && m.On > 3*r.Mean() || m.Off < m.On/shallowest && m.Between < levelMarks)
+		if m.Count > 0 && off && (m.Count > 1 || m.runs[0].length() < len(r.Powers)-r.points(g.Bridge)-2) {
+			return View{r, m, true}
+		}
+	}
+	return View{}
 }
 
 // Shallow returns the pattern, and the power of the marks, of packets whose keying leaves the spaces too high for a
@@ -120,10 +139,25 @@ func (v View) upperLevel() float64 {
 	return 0
 }
 
-// WithoutCrests drops the finest views as far as they only cut a noise-like envelope into its crests.
+// WithoutDips drops each view that only cuts packets at the dips of a noise-like envelope. True gaps
+// inside a packet leave level marks, or raise them far over the level of a coarser view.
+func WithoutDips(views []View) []View {
+	var kept []View
+	for _, v := range views {
+		if !v.Gaps || !v.Crests() || !slices.ContainsFunc(kept, func(coarser View) bool {
+			return coarser.Whole() > 0 && coarser.Resolved() && (v.On < CrestExcess*coarser.On || v.Between > 1 && coarser.Clean())
+		}) {
+			kept = append(kept, v)
+		}
+	}
+	return kept
+}
+
+// WithoutCrests drops the finest views as far as they only cut a noise-like envelope, or a weak one, into its crests.
 func WithoutCrests(views []View) []View {
 	for n := len(views); n > 1 && views[n-1].Gaps && views[n-1].Between > levelMarks; n-- {
-		if coarser := views[n-2]; coarser.Gaps && coarser.Whole() > 0 && coarser.Resolved() && coarser.Between < views[len(views)-1].Between {
+		last, coarser := views[len(views)-1], views[n-2]
+		if coarser.Gaps && coarser.Whole() > 0 && (coarser.Resolved() || last.Crests()) && coarser.Between < last.Between {
 			views = views[:n-1]
 		}
 	}

@@ -13,6 +13,16 @@ import (
 type Record struct {
 	Powers []float64
 	Dwell  time.Duration
+	// seams are the points at which a later trace starts, if it was put together from several.
+	seams []int
+}
+
+// Joined returns the record with a later one of the same dwell after it.
+func (r Record) Joined(next Record) Record {
+	if len(r.Powers) == 0 {
+		return next
+	}
+	return Record{Powers: append(r.Powers, next.Powers...), Dwell: next.Dwell, seams: append(r.seams, len(r.Powers))}
 }
 
 // Mean returns the power averaged over the whole record.

@@ -25,6 +25,8 @@ type Finding struct {
 	Unsure       text.Text
 	// Flat says that the spectrum is as high beside it: it is a spot on broadband noise.
 	Flat bool
+	// Passing says that it comes and goes by itself.
+	Passing bool
 
 	Settings     record.Settings
 	Method, Note text.Text
@@ -35,6 +37,9 @@ func (f Finding) AtFloor() bool { return f.Power < 2*f.Floor }
 
 // Fails reports that the emission is proven to be over the limit.
 func (f Finding) Fails(limit float64) bool { return !f.AtFloor() && (f.Power-f.Floor)*f.DownTo > limit }
+
+// Settles reports that the finding is proven to lie on one side of the limit.
+func (f Finding) Settles(limit float64) bool { return f.Power*f.UpTo <= limit || f.Fails(limit) }
 
 // StandsOut reports that there is something here that is not there beside it.
 func (f Finding) StandsOut() bool { return f.Power >= 2*f.Beside }

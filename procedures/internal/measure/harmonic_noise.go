@@ -1,0 +1,161 @@
+package measure
+
+import (
+	"context"
+	"math"
+	"time"
+
+	"txbench/internal/text"
+	"txbench/internal/units"
+	"txbench/procedures/internal/physics"
+	"txbench/procedures/internal/spectrum"
+	"txbench/procedures/internal/verdict"
+)
+
+// A modulated harmonic is too wide for a narrow filter, so the attenuation that removes the analyzer's own buries it in
+// noise. A long reading still shows by how much it stands above the noise beside it.
+
+const (
+	// floorRipple is how far an analyzer's noise may differ between neighbouring frequencies, as a share of it.
+	floorRipple = 0.02
+	// rippleSamples bring a reading's scatter down to a quarter of that.
+	rippleSamples = 16 / (floorRipple * floorRipple)
+	// halfStep is fine enough to stop short of too much noise.
+	halfStep = physics.AttenuatorStep / 2
+)
+
+// buried reads a harmonic's band against the noise on both sides of it.
+type buried struct {
+	m     *Bench
+	rbw   units.Frequency
+	sides []units.Frequency
+	// noise bounds what the sides show, for each input that has been used.
+	noise map[physics.Input]spectrum.Bounds
+	last  Level
+}
+
+// harmonicUnderNoise bounds all that the radio sends in the band of a first finding of that harmonic.
+// It returns the zero Finding if that cannot be done in good time.
+func (m *Bench) harmonicUnderNoise(ctx context.Context, first verdict.Finding, harmonic int, limit float64) (verdict.Finding, error) {
+	const patience, readingsPerCell = 15 * time.Minute, 2
+	rbw, in := first.Settings.RBW, physics.InputOf(first.Settings)
+	cells := spectrum.Cut([]units.Band{first.Band.Within(m.Within())}, rbw/2)
+	b := buried{m: m, rbw: rbw, noise: map[physics.Input]spectrum.Bounds{}}
+	for _, f := range []units.Frequency{first.Band.Low - rbw, first.Band.High + rbw} {
+		if m.Within().Contains(f) {
+			b.sides = append(b.sides, f)
+		}
+	}
+	if first.Settings.Summed > 0 || len(b.sides) == 0 || time.Duration(readingsPerCell*len(cells))*physics.LevelTime(m.Bursts(), rbw, rippleSamples) > patience {
+		return verdict.Finding{}, nil
+	}
+	own := m.ownHarmonic(first, harmonic)
+	var height float64
+	top, err := b.bound(ctx, min(m.Within().High, first.Frequency), in, limit, func(steps []spectrum.Step) spectrum.Bounds {
+		height = steps[0].Power
+		return unmixed(steps, harmonic, own)
+	})
+	floor, settings := b.noise[in].Most, b.last.Settings
+	if err != nil || top.Least <= limit && top.Most+floor > limit {
+		return verdict.Finding{}, err
+	}
+	most := top.Most
+	// The analyzer's own may also hide a neighbour of the harmonic.
+	for _, cell := range cells {
+		if top.Least > limit || cell.Contains(first.Frequency) {
+			continue
+		}
+		other, err := b.bound(ctx, cell.Centre(), in, limit, func(steps []spectrum.Step) spectrum.Bounds {
+			// The radio's harmonic has the shape of the analyzer's. A neighbour is on another frequency, so nothing cancels it.
+			last := steps[len(steps)-1]
+			apart := top.Most*min(1, steps[0].Power/height) + betweenHalves*(last.Power+last.Blur)
+			return spectrum.Bounds{Most: min(apart, betweenHalves*unmixed(steps, harmonic, own).Most)}
+		})
+		if most = max(most, other.Most); err != nil || most+floor > limit {
+			return verdict.Finding{}, err
+		}
+	}
+	f := first
+	f.Power, f.Beside, f.Floor, f.UpTo, f.DownTo, f.Unsure = (top.Least+top.Most)/2+floor, floor, floor, 1, 1, text.Text{}
+	f.Settings, f.Method = settings, underNoiseMethod
+	if top.Least < top.Most/alike/alike && top.Least <= limit {
+		f.Power, f.Beside, f.Floor = most+floor, most+floor, most+floor // it is only a bound
+	}
+	f.Widen(top.Least/(f.Power-floor), (most+floor)/f.Power, analyzerDistorts)
+	return f, nil
+}
+
+// betweenHalves is how low a line reads that lies between two cells half an RBW apart.
+const betweenHalves = 1.19
+
+// bound adds attenuation until the radio's part at f is known to lie on one side of the limit, or the noise leaves no hope of that.
+func (b *buried) bound(ctx context.Context, f units.Frequency, from physics.Input, limit float64, radiosIn func([]spectrum.Step) spectrum.Bounds) (spectrum.Bounds, error) {
+	radios := spectrum.Bounds{Most: math.Inf(1)}
+	var steps []spectrum.Step
+	for in := from; in.Attenuation <= b.m.caps.MaxAttenuation; in = in.Plus(max(halfStep, b.m.caps.AttenuationStep)) {
+		step, err := b.read(ctx, f, in)
+		if err != nil {
+			return radios, err
+		}
+		steps = append(steps, step)
+		if next := radiosIn(steps); next.Most < radios.Most {
+			radios = next
+		}
+		if radios.Most+b.noise[from].Most <= limit || radios.Least > limit || step.Blur > limit && step.Blur > step.Power/2 {
+			break
+		}
+	}
+	return radios, nil
+}
+
+// unmixed bounds the radio's part in the steps, and gives no upper bound if they do not explain it. The lower
+// bound rests on three readings at least, and on nothing that is assumed of the mixer.
+func unmixed(steps []spectrum.Step, harmonic int, own float64) spectrum.Bounds {
+	radios, explained := spectrum.Unmix(steps, harmonic, own)
+	if !explained || len(steps) < 2 {
+		return spectrum.Bounds{Most: math.Inf(1)}
+	}
+	free, explained := spectrum.Unmix(steps, harmonic, math.Inf(1))
+	if last := steps[len(steps)-1]; explained && len(steps) > 2 {
+		return spectrum.Bounds{Least: min(free.Least, last.Power+last.Blur), Most: radios.Most}
+	}
+	return spectrum.Bounds{Most: radios.Most}
+}
+
+// read gives what stands above the noise at f.
+func (b *buried) read(ctx context.Context, f units.Frequency, in physics.Input) (spectrum.Step, error) {
+	level := func(f units.Frequency) (Level, error) {
+		if p := b.m.Bursts(); p.Period > 0 {
+			return b.m.levelOfMarks(ctx, f, physics.Follow(p, b.rbw).Alone(), rippleSamples, in)
+		}
+		return b.m.LevelAt(ctx, f, b.rbw, rippleSamples, in)
+	}
+	noise, known := b.noise[in]
+	if !known {
+		noise = spectrum.Bounds{Least: math.Inf(1)}
+		for _, side := range b.sides {
+			l, err := level(side)
+			if err != nil {
+				return spectrum.Step{}, err
+			}
+			noise = spectrum.Bounds{Least: min(noise.Least, l.Mean), Most: max(noise.Most, l.proven())}
+		}
+		b.noise[in] = noise
+	}
+	l, err := level(f)
+	if err != nil {
+		return spectrum.Step{}, err
+	}
+	b.last = l
+	low, high := max(0, l.proven()-(1+floorRipple)*noise.Most), max(0, l.Power-(1-floorRipple)*noise.Least)
+	// A harmonic is sure to come with the carrier. Over many packets, the carrier's own ratio of marks to mean holds for it too.
+	const manyPackets = 10
+	if p := b.m.Bursts(); p.Period > 0 && l.Settings.Time > manyPackets*p.Period && physics.Follow(p, b.rbw).Follows {
+		high = max(low, min(high, (l.Mean-(1-floorRipple)*noise.Least)/physics.InPackets(p, 0).Share))
+	}
+	return spectrum.Step{Power: (low + high) / 2, Blur: (high - low) / 2, Attenuation: physics.InputOf(l.Settings).Attenuation}, nil
+}
+
+var underNoiseMethod = text.T(
+	"The analyzer's own harmonic was removed by adding attenuation. The level is what then stood above the noise beside it in long RMS readings, with the noise at low attenuation added.",
+	"Собственная гармоника анализатора устранена увеличением ослабления. Уровень определён по превышению над соседними шумами при длительном среднеквадратическом усреднении; к нему добавлены шумы при малом ослаблении.")

@@ -212,6 +212,8 @@ func (m *Bench) boundRadio(ctx context.Context, steps []verdict.Finding, measure
 		})
 		if tighter, ok := unmix(steps, harmonic, own); ok {
 			bounds = tighter
+		} else {
+			bounds.Least = 0 // the readings contradict each other
 		}
 	}
 	return bounds, explained, nil

@@ -44,6 +44,16 @@ func (m *Bench) directInBursts(ctx context.Context, z zoomed, limit float64, in 
 		return l, err
 	}
 	l, err := read(z.emission)
+	// A harmonic's place is known, and among the crests of the noise its peak need not be the highest.
+	const clear = 4
+	if n := m.HarmonicAt(z.region.Centre(), z.region.Width()/2); n > 0 && err == nil && top.Power < clear*z.beside {
+		if at := units.Frequency(n) * m.carrierAt(); z.region.Contains(at) && (at-z.emission).Abs() > rbw/10 {
+			var there Level
+			if there, err = read(at); there.Power > l.Power {
+				l, z.emission = there, at
+			}
+		}
+	}
 	// The highest peak may be a crest of something noise-like, beside a line that is stronger in the mean.
 	const others = 3
 	rest := z.inside.Outside(units.Around(z.emission, rbw))
@@ -60,7 +70,7 @@ func (m *Bench) directInBursts(ctx context.Context, z zoomed, limit float64, in 
 	}
 	beside := z.beside / usualCrest
 	switch {
-	case top.Power < standsOut*z.beside:
+	case top.Power < standsOut*z.beside && l.proven() < alike*l.Mean:
 		beside = l.Power
 	case l.Power < 10*z.beside:
 		// The line is so near the noise that the noise must be read the same way.
@@ -130,11 +140,11 @@ func (m *Bench) sweepForSum(ctx context.Context, q physics.Sweep, band units.Ban
 	held := s.Merge(len(s.Curve)/q.Cells(), true).Scaled(slow)
 	s.Curve, s.unproven = slices.Clone(held), held.Scaled(0)
 	read := make([]bool, len(held))
-	var crests []float64
+	var crests, doubts []float64
 	readCell := func(i int) error {
 		l, err := m.awaitLevel(held[i].Power/slow, func() (Level, error) { return m.LevelAt(ctx, held[i].Frequency, rbw, q.Samples, q.Input) })
 		read[i], s.Curve[i].Power, s.unproven[i].Power, s.Settings = true, min(l.Power, held[i].Power), min(l.Unproven, held[i].Power), l.Settings
-		crests = append(crests, held[i].Power/s.Curve[i].Power)
+		crests, doubts = append(crests, held[i].Power/s.Curve[i].Power), append(doubts, s.unproven[i].Power/s.Curve[i].Power)
 		return err
 	}
 	// The last few cells that are read are ordinary ones, and give the crest of those that are left.
@@ -160,7 +170,7 @@ func (m *Bench) sweepForSum(ctx context.Context, q physics.Sweep, band units.Ban
 			return s, 0, err
 		}
 	}
-	crests = nil
+	crests, doubts = nil, nil
 	for i := 0; i < ordinary && i < len(unread); i++ {
 		if err := readCell(unread[len(unread)*(i+1)/(ordinary+1)]); err != nil {
 			return s, 0, err
@@ -168,7 +178,9 @@ func (m *Bench) sweepForSum(ctx context.Context, q physics.Sweep, band units.Ban
 	}
 	for i := range held {
 		if !read[i] && len(crests) > 0 {
+			// The least crest gives the most that the cell is likely to hold, and the highest what it is sure to.
 			s.Curve[i].Power /= slices.Min(crests)
+			s.unproven[i].Power = s.Curve[i].Power * (1 - (1-slices.Max(doubts))*slices.Min(crests)/slices.Max(crests))
 		}
 	}
 	return s, most, nil

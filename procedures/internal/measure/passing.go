@@ -41,7 +41,11 @@ type Sighting struct {
 // Sightings lists what stands clear of the overview's noise and is over least, the highest first.
 func (o Overview) Sightings(least float64) []Sighting {
 	// The highest crest of noise is seldom this far above the others near it.
-	const clear, near = 1.5, 200
+	const near = 200
+	clear := 1.5
+	if o.Settings.Summed > 0 {
+		clear = 1.2 // a sum of many crests scatters less
+	}
 	var all []Sighting
 	rest := o.Rest()
 	for _, region := range o.candidates {
@@ -126,7 +130,10 @@ func (m *Bench) mayBeCrest(s Sighting, known []verdict.Finding) bool {
 	rbw := max(s.Settings.RBW, s.Settings.Summed)
 	mean := m.thermalFloor(s.Frequency, rbw, physics.InputOf(s.Settings)) * max(1, s.Loss/physics.LossAt(m.Path, s.Frequency).Ratio())
 	for _, f := range known {
-		if (f.Frequency-s.Frequency).Abs() < rbw && s.Settings.RBW > 2*f.Settings.RBW || s.Settings.Summed > 0 && f.Flat {
+		switch own := max(f.Settings.RBW, f.Settings.Summed); {
+		case s.Settings.RBW > 2*f.Settings.RBW && units.Around(f.Frequency, f.Band.Width()/2+rbw+s.Width).Contains(s.Frequency):
+			mean = max(mean, f.Power*float64(max(own, min(rbw, f.Band.Width()))/own)) // the filter takes in all of a broad one
+		case s.Settings.Summed > 0 && f.Flat:
 			mean = max(mean, f.Power)
 		}
 	}

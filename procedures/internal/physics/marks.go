@@ -62,6 +62,14 @@ func (f Filter) Alone() Filter {
 	return f
 }
 
+// Stretched is the most by which a filter reads pulses low that it shows as that long. It is infinite if that may be all its own response.
+func Stretched(shown time.Duration, rbw units.Frequency) float64 {
+	// Noise may make its response seem this long, in units of 1 / RBW.
+	const response = 1.2
+	x := float64(rbw) * shown.Seconds()
+	return 1 / math.Pow(math.Erf(1.334*math.Sqrt(max(0, x*x-response*response))), 2)
+}
+
 // Cut is the ratio by which the sidebands that the filter cuts off may raise a level.
 func (f Filter) Cut() float64 { return f.cut }
 
@@ -82,8 +90,9 @@ func (f Filter) Level(m timing.Marks, dwell time.Duration) (power, unproven floa
 		// Nothing is seen to come and go. Marks can hide only in the scatter about the mean.
 		power, proven = m.On+(m.Top-m.On)*f.correction*f.cut*diluted, m.On
 	case m.Count > 0:
-		// The filter stretches each packet, but keeps its energy.
-		power, proven = max(m.Top, m.Off+f.cut*m.Energy/(p.On.Seconds()*p.Fill)), m.Top
+		// The filter stretches each packet, but keeps its energy. What lasts longer than that is not one packet.
+		energy := min(m.Energy, m.Top*(p.On+2*f.Shows).Seconds())
+		power, proven = max(m.Top, m.Off+f.cut*energy/(p.On.Seconds()*p.Fill)), m.On
 	default:
 		// If the packets run together in the filter, the emission may be keyed with them or be steady.
 		power, proven = f.cut*m.On/p.Duty, m.On

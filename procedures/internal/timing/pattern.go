@@ -107,13 +107,18 @@ func (v View) Settled() bool {
 	return len(gaps) >= ofIrregular || len(gaps) >= ofRegular && !irregular
 }
 
-// packets finds trains of marks. It returns the length of a short one and their mean power, or 0 if there are none.
-func (v View) packets(mark time.Duration) (length time.Duration, power float64) {
+// packets finds trains of marks in a signal whose longest silence is given. It returns the length of a short one and their mean power, or 0 if there are none.
+func (v View) packets(mark, silence time.Duration) (length time.Duration, power float64) {
 	// A code's spaces are at most about this many marks long, and a train has at least so many marks.
-	const longestSpace, leastMarks = 10, 6
+	const usualSpace, sparseSpace, leastMarks = 10, 25, 6
+	// Random data with few marks has longer ones, which are still short beside the silence between packets.
+	longestSpace := min(sparseSpace*mark, max(usualSpace*mark, silence/10))
 	var trains []run
 	for _, r := range v.runs {
-		if n := len(trains); n > 0 && v.lasts(float64(r.from-trains[n-1].to)) <= longestSpace*mark {
+		if n := len(trains); n > 0 && v.lasts(float64(r.from-trains[n-1].to)) <= longestSpace {
+			if v.lasts(float64(r.from-trains[n-1].to)) > silence*2/3 {
+				return 0, 0 // that is no space of a code, but a gap between packets
+			}
 			trains[n-1].to = r.to
 		} else {
 			trains = append(trains, r)
@@ -121,7 +126,7 @@ func (v View) packets(mark time.Duration) (length time.Duration, power float64) 
 	}
 	var lengths, powers []float64
 	// A train that comes nearer to an end than a space may be cut by it.
-	space := v.points(longestSpace * mark)
+	space := v.points(longestSpace)
 	for _, t := range trains {
 		if t.length() >= 3 && len(v.whole([]run{{max(0, t.from-space), min(len(v.Powers), t.to+space)}})) > 0 {
 			inside := v.Powers[t.from:t.to]
@@ -153,10 +158,11 @@ func Combine(views []View, power float64) Pattern {
 	}
 	p := Pattern{Mark: gapped[len(gapped)-1].Shortest(power), Fill: 1, Duty: min(1, gapped[0].meanOfCycles()/power)}
 	p.On, p.Ragged = p.Mark, gapped[len(gapped)-1].Between > levelMarks
+	_, silence := gapped[0].pauses()
 	for _, v := range slices.Backward(gapped) {
 		// A packet that is nearly full is no train of marks.
 		const full = 0.9
-		if length, inside := v.packets(p.Mark); length > 0 && inside < full*power {
+		if length, inside := v.packets(p.Mark, gapped[0].lasts(silence)); length > 0 && inside < full*power {
 			p.On, p.Fill = length, inside/power
 			break
 		}

@@ -70,14 +70,13 @@ func (d Reader) Read(r Record) View {
 		g.Width = r.lasts(float64(width) + 0.5)
 		v := d.through(r, g, depth)
 		// A gate makes level marks of its own length out of anything short, so those that it shows must be far longer.
-		const longer = 3
-		level := v.Between <= levelMarks && !v.Crests()
+		const longer = 2
 		switch {
 		case !v.Gaps:
-		case !found.Gaps && (level || g.Threshold != PacketThreshold), level && v.Shortest(v.On) >= longer*g.Width:
-			return v
-		case !found.Gaps:
-			found = v
+		case !found.Gaps, v.Between < found.Between && v.Shortest(v.On) >= longer*g.Width:
+			if found = v; v.Between <= levelMarks && !v.Crests() || g.Threshold != PacketThreshold {
+				return v
+			}
 		}
 	}
 	return found

@@ -116,7 +116,7 @@ func trialSize(sample, whole int) int {
 // trialSeeds are a few seeds or, with TXBENCH_TRIAL, that many others.
 func trialSeeds(sample, whole int) (seeds []int) {
 	for i := range trialSize(sample, whole) {
-		seeds = append(seeds, trialSize(0, 3000)+i)
+		seeds = append(seeds, trialSize(0, 100000)+i)
 	}
 	return seeds
 }

@@ -195,7 +195,7 @@ func TestNoFaultOfTheChainEarnsAPass(t *testing.T) {
 			cableLoses(antenna, 1+3*random.Float64())}[fault]
 		rec := c.run(t)
 		for _, r := range rec.Results()[1:] {
-			over := (r.Frequency - units.Frequency(high)*units.MHz).Abs() < units.MHz
+			over := (r.Frequency - units.Frequency(high)*units.MHz).Abs() < 110*units.KHz
 			assert.False(t, r.Verdict == record.Fail && !over, "seed %d: a false fail at %v", seed, r.Frequency)
 			assert.False(t, r.Verdict == record.Pass && over, "seed %d: a false pass at %v", seed, r.Frequency)
 		}

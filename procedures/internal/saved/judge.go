@@ -28,8 +28,10 @@ type traceJudge struct {
 	carrier         seenCarrier
 	// modulated says that some trace shows the modulation.
 	modulated bool
-	// all are the bands to be judged.
+	// all are the bands to be judged, with the limits for the least power that the radio may have.
 	all []schedule.Stretch
+	// atMostPower are the same bands with the limits for the most.
+	atMostPower []schedule.Stretch
 }
 
 func newTraceJudge(e *evaluation, j schedule.Job, sweeps []*savedSweep, out *judgedStep) *traceJudge {
@@ -115,7 +117,7 @@ func (h *traceJudge) cannotClear(s *savedSweep) text.Text {
 // laxestIn returns the highest limit anywhere in the band; where there is none it is infinite.
 func (h *traceJudge) laxestIn(band units.Band) float64 {
 	laxest, rest := 0.0, []units.Band{band}
-	for _, st := range h.all {
+	for _, st := range h.atMostPower {
 		if !st.Domain.Within(band).Empty() {
 			laxest, rest = max(laxest, verdict.Milliwatts(st.Zone.Limit)), uncovered(rest, st.Domain)
 		}
@@ -139,12 +141,15 @@ func uncovered(bands []units.Band, others ...units.Band) []units.Band {
 }
 
 func (h *traceJudge) judge() error {
-	channel := limits.Channel{Transmitter: h.EUT.Transmitter, Frequency: h.nominal}
+	weakest, strongest := h.channels()
 	if h.Job.Test().Kind == "boundary" {
-		return h.judgeBoundary(channel)
+		return h.judgeBoundary(weakest, strongest)
 	}
 	var err error
-	if h.all, err = schedule.Stretches(h.Test(), h.emitter(channel)); err != nil || len(h.all) == 0 {
+	if h.all, err = schedule.Stretches(h.Test(), h.emitter(weakest)); err != nil || len(h.all) == 0 {
+		return err
+	}
+	if h.atMostPower, err = schedule.Stretches(h.Test(), h.emitter(strongest)); err != nil {
 		return err
 	}
 	if len(h.traces) == 0 {
@@ -164,8 +169,9 @@ func (h *traceJudge) judge() error {
 }
 
 // judgeBoundary gives each side the worst of what the traces say of its window.
-func (h *traceJudge) judgeBoundary(channel limits.Channel) error {
-	sides, source, err := schedule.BoundarySides(h.Test(), channel, h.Mode, h.emitter(channel).Origin())
+func (h *traceJudge) judgeBoundary(weakest, strongest limits.Channel) error {
+	origin := h.emitter(weakest).Origin()
+	sides, source, err := schedule.BoundarySides(h.Test(), weakest, h.Mode, origin)
 	switch {
 	case err != nil || h.Channel == 0:
 		return err
@@ -173,9 +179,16 @@ func (h *traceJudge) judgeBoundary(channel limits.Channel) error {
 		h.reportNoTraces()
 		return nil
 	}
+	laxer, _, err := schedule.BoundarySides(h.Test(), strongest, h.Mode, origin)
+	if err != nil {
+		return err
+	}
 	between := units.Band{Low: sides[0].At, High: sides[1].At}
-	for _, s := range sides {
-		h.all = append(h.all, schedule.Stretch{Rule: schedule.Rule{Test: h.Test(), Zone: s.Zone}, Band: s.Window, Domain: s.Window, Excluded: between})
+	for i, s := range sides {
+		st := schedule.Stretch{Rule: schedule.Rule{Test: h.Test(), Zone: s.Zone}, Band: s.Window, Domain: s.Window, Excluded: between}
+		h.all = append(h.all, st)
+		st.Zone = laxer[i].Zone
+		h.atMostPower = append(h.atMostPower, st)
 	}
 	rank := func(r verdict.Reading) int {
 		return slices.Index([]record.Verdict{record.Measured, record.Pass, record.Inconclusive, record.Fail}, r.Verdict)
@@ -221,6 +234,7 @@ func (t *traceBounds) judgeInto(v *verdicts) {
 		}
 		r := t.blank()
 		r.Path, r.Instrument = t.Path, string(profiles.Analyzer)
+		r.Note(t.allowForPower(&f))
 		r.CompareEmission(f, t.Zone, t.Job.Mode)
 		r.Retry = false
 		switch {
@@ -355,7 +369,7 @@ func (h *traceJudge) checkCarrier(r *verdict.Reading) {
 	case h.carrier.present && rated != nil && h.carrier.level > rated.Plus(10):
 		r.Withhold(text.F("the carrier comes to %v against a rated %v, so the loss may have been added twice; check --path",
 			"уровень несущей %v при номинальном %v: возможно, потери учтены дважды; проверьте --path", h.carrier.level, *rated))
-	case !h.carrier.present && h.EUT.Power != nil && *r.Value >= float64(h.EUT.Power.Plus(-6)):
+	case !h.carrier.present && h.EUT.Power != nil && *r.Value >= float64(h.EUT.Power.Plus(-underRating)):
 		r.Withhold(text.T("this looks like the carrier, but it is not on the channel; check the plan's channels and --channel",
 			"по уровню это несущая, но она находится не на частоте канала; проверьте каналы в плане и параметр --channel"))
 	case r.Verdict == record.Fail:

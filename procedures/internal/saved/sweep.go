@@ -192,6 +192,8 @@ type seenCarrier struct {
 	// occupied is the 99 % band, where the trace resolves it. One fine enough to tell shows it bare or modulated.
 	occupied        units.Band
 	bare, modulated bool
+	// power is nil unless the carrier is present, has a rating, and has come through no filter.
+	power *powerRange
 }
 
 func (s *savedSweep) carrierAt(channel units.Frequency, eut *profiles.EUT) seenCarrier {
@@ -211,7 +213,7 @@ func (s *savedSweep) carrierAt(channel units.Frequency, eut *profiles.EUT) seenC
 	least := units.Level(-10)
 	switch {
 	case eut.Power != nil:
-		least = eut.Power.Plus(-6)
+		least = eut.Power.Plus(-underRating)
 	case eut.MaxPower != nil:
 		least = eut.MaxPower.Plus(-20)
 	}
@@ -221,6 +223,9 @@ func (s *savedSweep) carrierAt(channel units.Frequency, eut *profiles.EUT) seenC
 	}
 	seen.present = seen.level >= least
 	seen.missing = !filtered && seen.level.Milliwatts()*s.scallop(step) < least.Milliwatts()
+	if seen.present && !filtered && eut.Power != nil {
+		seen.power = new(s.powerShown(eut, channel, step, seen.level, units.FromMilliwatts(top.Power)))
+	}
 	if coarsest := max(s.rbw, step); seen.present && coarsest <= bn/2 {
 		seen.occupied = bins.Occupied()
 		if coarsest <= bn/5 {

@@ -118,6 +118,19 @@ func TestServiceIsNeededUnlessTheStationShowsIt(t *testing.T) {
 	assert.Equal(t, "eut.service", limitstest.Key(t, err))
 }
 
+// Note 1 puts every class with one sideband in row 17: 43 dB under the peak power. Row 18 would give 17 dBm at 125 W, and −10 dBm at 10 W.
+func TestAMobileStationWithOneSidebandTakesRow17(t *testing.T) {
+	for keys, want := range map[string]string{
+		`station="land-mobile"; emission="2K70J3E"; power="125 W"`:                        "7.97",
+		`station="land-mobile"; emission="3K00H3E"; power="10 W"`:                         "-3",
+		`station="land-mobile"; emission="6K00F3EJN"; power="10 W"`:                       "-10",
+		`station="base"; emission="2K70J3E"; power="125 W"`:                               "17",
+		`station="land-mobile"; emission="2K70J3E"; power="125 W"; service="land-mobile"`: "17",
+	} {
+		assertLevel(t, want, zoneAt(t, limitstest.Channel(t, "8 MHz", keys), 16e6), keys)
+	}
+}
+
 func TestNoStandbyLimit(t *testing.T) {
 	zones, err := standard.SpuriousZones(limitstest.Channel(t, "300 MHz", `service="general"`), limits.Standby, limits.Conducted)
 	require.NoError(t, err)

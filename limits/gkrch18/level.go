@@ -62,6 +62,8 @@ func withService(c limits.Channel) (limits.Channel, text.Text, error) {
 		return c, text.Text{}, nil
 	case c.Station == "space" || c.Station == "earth":
 		c.Service = declared.Service(c.Station)
+	case c.Station == "land-mobile" && singleSideband(c) && c.Power != nil && !table.AtMost(*c.Power, lowPowerTop):
+		c.Service = "ssb-mobile"
 	case (c.Station == "land-mobile" || c.Station == "base") && c.Power != nil && !table.AtMost(*c.Power, lowPowerTop):
 		c.Service = "land-mobile"
 	default:
@@ -72,6 +74,9 @@ func withService(c limits.Channel) (limits.Channel, text.Text, error) {
 	return c, text.F("The service is not declared (eut.service); it is taken as %q from the station.",
 		"Служба не заявлена (eut.service); по категории станции принято значение %q.", string(c.Service)), nil
 }
+
+// singleSideband is the category of note 1: every class with one sideband, whatever its carrier.
+func singleSideband(c limits.Channel) bool { return strings.IndexAny(c.Emission.Class, "HRJ") == 0 }
 
 // outOfScope says why clause 1 leaves the transmitter out, or is empty.
 func outOfScope(c limits.Channel) text.Text {

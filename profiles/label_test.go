@@ -40,3 +40,35 @@ MHz;Blue cable return loss (dB)|MHz;Pérdida de retorno (dB)|MHz;Vendor loss (dB
 	refusesTrace(t, "MHz;Noise (dBm);Niveau (dBm)\n"+lowAndHigh, usualFlags, "is not understood")
 	assert.Equal(t, "min-hold", tracesOf(t, "MHz;Niveau minimum (dBm)\n"+oneColumn, usualFlags)[0].Mode)
 }
+
+// The first release read all of these.
+func TestALoneLossThatIsNormalizedOrAReferenceIsReadAndReported(t *testing.T) {
+	for h, word := range map[string]string{"Normalized loss": "normalized", "Reference loss": "reference", "Ref. loss (dB)": "ref", "Normalised attenuation, dB": "normalised",
+		"Нормированное затухание, дБ": "нормированное", "Опорные потери, дБ": "опорные"} {
+		part, err := ParseLoss(memory("t.csv", "MHz;"+h+lossRows))
+		if assert.NoError(t, err, h) {
+			assert.InDelta(t, 30.9, float64(part.Table[1].Value), 1e-9, h)
+			assert.Equal(t, []any{h, []string{word}}, []any{part.Used.Heading, part.Used.Unknown})
+		}
+		assert.InDelta(t, 30.9, lossAt200(t, "MHz;"+h+";Loss (dB)"+besideRows, TableHints{}), 1e-9, "beside the loss it is left out")
+	}
+	assert.InDelta(t, 30.9, lossAt200(t, "MHz;Normalized S21 (dB)\n30;-30,4\n200;-30,9\n", TableHints{}), 1e-9)
+	part, err := parseLoss(memory("t.csv", "MHz;Reference loss"+lossRows), TableHints{Column: "2"})
+	require.NoError(t, err)
+	assert.Empty(t, part.Used.Unknown, "the user has vouched for it")
+	for _, h := range list(`Reference (dB)|Normalized (dB)|Reference level (dB)|Normalized return loss (dB)|Normalized loss (dB/m)|Reference loss limit (dB)`) {
+		refusesTable(t, "MHz;"+h+lossRows, "t.csv:1: ")
+	}
+}
+
+func TestANumberedSetIsOneOfSeveralSeries(t *testing.T) {
+	for _, h := range list(`Level, set 2|Level, set 2 (dBm)|Set 2 (dBm)|Data set 1 (dBm)`) {
+		assert.Equal(t, -79.0, highestOf(tracesOf(t, "MHz;"+h+"\n"+oneColumn, usualFlags)[0]), h)
+	}
+	assert.InDelta(t, 30.9, lossAt200(t, "MHz;Loss, set 2 (dB)"+lossRows, TableHints{}), 1e-9)
+	for _, h := range list(`Set level (dBm)|Level, set 10 dBm|Limit, set 2 (dBm)|Reference level (dBm)|Normalized level (dBm)`) {
+		refusesTrace(t, "MHz;"+h+"\n"+oneColumn, usualFlags, "--column 2")
+	}
+	refusesTrace(t, "MHz;Level, set 1 (dBm);Level, set 2 (dBm)\n"+lowAndHigh, usualFlags, "--column 2")
+	refusesTable(t, "MHz;Loss, set 1 (dB);Loss, set 2 (dB)"+besideRows, "cannot tell which column")
+}

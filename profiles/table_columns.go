@@ -103,8 +103,8 @@ func (t *tableFile) doubtful() heading.Sense {
 	case t.Accepted:
 		return heading.Spread
 	}
-	// With nothing beside it to be an offset from, an offset is the correction itself.
-	return notMeasured &^ heading.Offset
+	// With nothing beside it to be an offset from or a reference for, it is the correction itself.
+	return notMeasured &^ (heading.Offset | heading.Qualified)
 }
 
 func (t *tableFile) lossColumn() (savedfile.Column, error) {

@@ -126,7 +126,7 @@ func fitted(cells []string, numbers Row, delimiter byte) []string {
 	// What is left over belongs to the last heading, unless it heads an empty column of its own.
 	last := len(numbers.Cells) - 1
 	for len(cells) > last+1 {
-		const own = heading.Quantities | heading.Value | heading.Offset | heading.Other | heading.Spread | heading.Limit
+		const own = heading.Quantities | heading.Value | heading.Offset | heading.Qualified | heading.Other | heading.Spread | heading.Limit
 		if h := heading.Parse(cells[last+1]); delimiter == ',' && (!h.Understood() || h.Sense.Has(own)) {
 			break
 		}

@@ -21,6 +21,8 @@ type Heading struct {
 	Bandwidth units.Frequency
 	// Unknown lists the words that are not understood.
 	Unknown []string
+	// Qualifiers lists the words that make it Qualified.
+	Qualifiers []string
 	// Obscure says that one of them may be a multiplier, a part of the unit or the quantity's symbol, and so no mere label.
 	Obscure bool
 	// Named says that it has words besides its unit.
@@ -99,8 +101,13 @@ func (p *parser) read(i int) (taken int) {
 		p.parts = append(p.parts, t.unit)
 	case t.sense.Has(scale):
 		p.Named, p.Obscure, p.Unknown = true, true, append(p.Unknown, t.text)
-	case t.sense.Has(circumstance), t.sense.Has(Other|DetectorName) && p.numbered(i):
+	case t.sense.Has(circumstance), t.sense.Has(Other|Qualified|DetectorName) && p.numbered(i):
 		p.Named, p.circumstances = true, append(p.circumstances, t.text)
+	case t.sense.Has(series) && p.numbered(i):
+		p.add(Variant)
+	case t.sense.Has(Qualified):
+		p.add(t.sense)
+		p.Qualifiers = append(p.Qualifiers, t.text)
 	case t.sense != 0:
 		p.add(t.sense)
 	case strings.HasPrefix(t.text, "db") || strings.HasPrefix(t.text, "дб"):
@@ -253,6 +260,10 @@ func (p *parser) finish() Heading {
 	if p.Sense.Has(UnitName) && p.Unit != "" {
 		p.Sense = p.Sense&^UnitName | Variant
 	}
+	// A reference level is a setting, and a normalized one is a ratio.
+	if p.Sense.Has(Qualified) && !p.Sense.Has(Loss|Gain|Transmission|AntennaFactor) {
+		p.Sense, p.Qualifiers = p.Sense&^Qualified|Other, nil
+	}
 	// An offset is a ratio or a frequency. In a level's heading it says what the level includes.
 	if p.Sense.Has(Offset) && p.Sense.Has(Level) && p.Unit.IsLevel() {
 		p.Sense, p.circumstances = p.Sense&^Offset, append(p.circumstances, "offset")
@@ -281,7 +292,7 @@ func (p *parser) finish() Heading {
 	if !p.Sense.Has(Quantities) {
 		p.Unknown = append(p.Unknown, p.labels...)
 	}
-	p.Sense &^= antenna | coefficient | amplifier | cable | filler
+	p.Sense &^= antenna | coefficient | amplifier | cable | series | filler
 	return p.Heading
 }
 

@@ -33,6 +33,8 @@ const (
 	RowNumber
 	// Offset is a distance from a frequency or a nominal value, or else the correction that an instrument adds to its readings.
 	Offset
+	// Qualified is a loss or a gain that is called normalized or a reference. That may be the path's own, or one that it is compared with.
+	Qualified
 	Other
 
 	// The settings that a column may repeat in every row.
@@ -64,6 +66,8 @@ const (
 	cable
 	// circumstance is a quantity of its own, or else the circumstance in which another was measured.
 	circumstance
+	// series with a number is one of several series of readings, as in "set 2".
+	series
 	// scale multiplies the values.
 	scale
 	// filler is known, and says nothing of the values.
@@ -74,7 +78,7 @@ const (
 const Quantities = Frequency | Level | Loss | Gain | Transmission | AntennaFactor
 
 // Asides are the senses of a column that is not the measurement.
-const Asides = Nominal | Limit | Noise | Spread | Reflection | Density | Field | PerLength | RowNumber | Offset | Other | Bandwidth | DetectorName | UnitName
+const Asides = Nominal | Limit | Noise | Spread | Reflection | Density | Field | PerLength | RowNumber | Offset | Qualified | Other | Bandwidth | DetectorName | UnitName
 
 // Has reports whether any of the senses is in the set.
 func (s Sense) Has(senses Sense) bool { return s&senses != 0 }
@@ -120,12 +124,13 @@ var vocabulary = map[Sense]string{
 	PerLength: `specific running lineal linéique unitary jednostkowe belag погонн* удельн* километрическ*`,
 	RowNumber: `no nr number index idx point pt bin row id № номер* пп точк* индекс*`,
 	Offset:    `offset смещени*`,
+	Qualified: `normalized normalised reference ref нормированн* опорн*`,
 	Other: `phase angle delay time timestamp impedance resistance imag imaginary im re isolation directivity
 		emf эдс enr excess trip отключ* rejection suppression leakage unbalance imbalance xpd sidelobe backlobe подавлени* просачивани* утечк* versatz ablage décalage detuning
-		shielding screening crosstalk efficiency beamwidth azimuth step span start stop relative rel normalized normalised
-		reference ref math vbw count status verdict pass fail note comment remark upper lower low off without
+		shielding screening crosstalk efficiency beamwidth azimuth step span start stop relative rel
+		math vbw count status verdict pass fail note comment remark upper lower low off without
 		фаз* угол задержк* время импеданс* сопротивлени* развязк* направленност* экранирован* переходн* кнд кпд
-		азимут* отстройк* расстройк* шаг начал* конечн* относительн* нормированн* опорн* вывод* соответстви* примечани*
+		азимут* отстройк* расстройк* шаг начал* конечн* относительн* вывод* соответстви* примечани*
 		выкл* откл без верхн* нижн*`,
 	Bandwidth:    `rbw bw bandwidth resolution res полос* пч разрешени* пропускани*`,
 	DetectorName: `detector det detection детектор*`,
@@ -148,6 +153,7 @@ var vocabulary = map[Sense]string{
 	Write:      `clear clr write writ wr rewrite view blank freeze live current active очистк* запис* перезапис* просмотр* текущ*`,
 
 	circumstance: `date temperature temp humidity height distance length дата температур* влажност* высот* расстояни* длина`,
+	series:       `set`,
 	amplifier:    `amplifier preamp preamplifier lna усилител* предусилител* мшу`,
 	scale: `thousand million hundred tenth hundredth thousandth kilo mega giga milli micro centi deci scaled multiplied
 		тыс тысяч* млн миллион* сотн* десятк* десятых десятые сотых сотые умнож* множител*`,

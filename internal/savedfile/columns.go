@@ -44,14 +44,14 @@ func (c Column) OnlyLabelled(among []Column) bool {
 	return !m.Obscure && (len(among) == 1 || m.Sense.Has(heading.Quantities|heading.Value))
 }
 
-// Unknown lists the words that are not understood in its heading and in that of its frequencies,
+// Unknown lists the words that are not understood, or can be read two ways, in its heading and in that of its frequencies,
 // unless the user has named the column.
 func (c Column) Unknown() (words []string) {
 	if c.Block.file.FrequencyColumn == "" {
 		words = heading.Parse(c.Block.column(c.Frequency).Heading).Unknown
 	}
 	if !c.Named {
-		words = append(words, c.Meaning.Unknown...)
+		words = slices.Concat(words, c.Meaning.Unknown, c.Meaning.Qualifiers)
 	}
 	return words
 }

@@ -18,6 +18,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"txbench/internal/record"
+	"txbench/internal/units"
 	"txbench/profiles"
 )
 
@@ -91,6 +92,44 @@ func TestABenchIsDescribedFromNothing(t *testing.T) {
 	assert.Nil(t, l.loadBench(file).Site)
 }
 
+func TestTheReferenceSourceIsDescribedInTheSitesForm(t *testing.T) {
+	t.Parallel()
+	l := newLab(t, Options{})
+	l.accept("/plan", "source", "example:radiated", "do", "save", "name", "поле")
+	const file = "поле/bench.toml"
+	before := l.loadBench(file).Site
+	require.Nil(t, before.ReferenceSource)
+	for lang, labels := range map[string][]string{
+		"en": {"Name", "Serial number", "Spacing of its lines", "Frequency range", "Stability"},
+		"ru": {"Название", "Заводской номер", "Шаг частот", "Диапазон частот", "Стабильность"},
+	} {
+		page := request(l, "GET", benchLink(file, "site"), nil, "Accept-Language", lang).Body.String()
+		for i, key := range []string{"name", "serial", "spacing", "range", "stability"} {
+			assert.Regexp(t, `<label for="reference_source\.`+key+`"[^>]*>\s*`+labels[i], page, lang)
+		}
+	}
+
+	incomplete := request(l, "POST", "/bench", formOf("file", file, "item", "site", "do", "save", "reference_source.name", "ГСЧ", "reference_source.spacing", "10"), "Accept-Language", "ru")
+	assert.Equal(t, http.StatusUnprocessableEntity, incomplete.Code, "a spacing needs its unit")
+	assert.Empty(t, english(visible(incomplete.Body.String())))
+
+	l.saveItem(file, "site", "reference_source.name", "ГСЧ", "reference_source.serial", "0017", "reference_source.spacing", "2,5 МГц",
+		"reference_source.range", "30 МГц; 1 ГГц", "reference_source.stability", "")
+	assert.Equal(t, &profiles.ReferenceSource{Name: "ГСЧ", Serial: "0017", Spacing: 2.5e6, Range: units.Band{Low: 30e6, High: 1e9}, Stability: 1}, l.loadBench(file).Site.ReferenceSource)
+	l.saveItem(file, "site", "reference_source.stability", "0,5 дБ")
+	assert.EqualValues(t, 0.5, l.loadBench(file).Site.ReferenceSource.Stability)
+
+	l.saveItem(file, "site", "reference_source.name", "", "reference_source.serial", "", "reference_source.spacing", "", "reference_source.range", "", "reference_source.stability", "")
+	assert.Equal(t, before, l.loadBench(file).Site, "empty fields take the source away, and nothing else")
+
+	// The example writes the source as a table of its own.
+	l.accept("/plan", "source", "example:tem-cell", "do", "save", "name", "камера")
+	const cell = "камера/bench.toml"
+	written := l.read(cell)
+	l.saveItem(cell, "site", "reference_source.spacing", "10 MHz")
+	assert.Equal(t, strings.Replace(written, `spacing = "30 MHz"`, `spacing = "10 MHz"`, 1), l.read(cell))
+}
+
 func TestEachSaveKeepsThePreviousBenchAndItsComments(t *testing.T) {
 	t.Parallel()
 	l := newLab(t, Options{})
@@ -121,7 +160,7 @@ func formValues(page string) []string {
 func TestAFormThatComesBackUnchangedChangesNothing(t *testing.T) {
 	t.Parallel()
 	l := newLab(t, Options{})
-	for _, example := range []string{"vhf-portable", "radiated"} {
+	for _, example := range []string{"vhf-portable", "radiated", "tem-cell"} {
 		l.accept("/plan", "source", "example:"+example, "do", "save", "name", example)
 		file := example + "/bench.toml"
 		b, err := l.openBench(file)

@@ -234,6 +234,7 @@ func TestEveryKindOfPromptIsPut(t *testing.T) {
 		{operator.Prompt{Kind: operator.CheckHookup, Hookup: "h", Choices: []operator.Choice{{Key: operator.Fixed}}}, `36 dB.*id="choice-fixed"`},
 		{operator.Prompt{Kind: operator.Mount, Antenna: "horn"}, `item under test.*by-air.*horn.*analyzer`},
 		{operator.Prompt{Kind: operator.Substitute, Antenna: "dipole"}, `generator.*dipole.*by-air.*analyzer`},
+		{operator.Prompt{Kind: operator.Substitute, State: operator.Reference}, `reference source.*by-air.*analyzer`},
 		{operator.Prompt{Kind: operator.Calibrate}, `generator.*power meter`},
 		{operator.Prompt{Kind: operator.Read, Unit: "dBm"}, `Reading, dBm<input id="value"`},
 		{operator.Prompt{Kind: operator.Inspect}, `name="remark".*type="file"`},

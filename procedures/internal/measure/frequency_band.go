@@ -31,7 +31,7 @@ func (m *Bench) BandCentre(ctx context.Context) (Counted, error) {
 		}
 		shape.add(bins, edges.settings.RBW)
 		edges.band = units.Around(shape.centres.mean(), edges.band.Width()/2)
-		if len(shape.centres) == schedule.LeastReadings && m.sharpen(edges, shape) {
+		if len(shape.centres)%schedule.LeastReadings == 0 && m.sharpen(edges, shape) {
 			shape, began = shapeOfBand{}, m.Rig.Now()
 		}
 	}
@@ -62,11 +62,11 @@ func (m *Bench) farFromLimit(f, uncertainty units.Frequency) bool {
 	return ((f - m.Channel).Abs() - m.Tolerance()).Abs() > deviations*uncertainty
 }
 
-// sharpen has the edges read in a slower and finer way, if the first readings show that they will not do.
+// sharpen has the edges read in a slower and finer way, if the readings so far show that they will not do.
 func (m *Bench) sharpen(e *edgeReader, shape shapeOfBand) bool {
-	// More readings bring the scatter down by this much in good time.
-	const byRepeating = 3
-	scatter := shape.centres.scatter() / byRepeating
+	// This is what so many readings will bring the scatter down to.
+	const affordable = 40
+	scatter := shape.centres.scatter() * units.Frequency(math.Sqrt(min(1, float64(len(shape.centres))/affordable)))
 	enough := scatter < m.allowedScatter() && m.farFromLimit(shape.centres.mean(), rootSum(scatter, shape.blur(e.rbw)/2))
 	if e.averageFor > 0 && !enough {
 		e.averageFor = 0 // the sweeps meet too little of each packet, and steps see all of it

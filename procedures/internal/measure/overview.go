@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"txbench/internal/record"
+
 	"txbench/internal/text"
 	"txbench/internal/units"
 	"txbench/procedures/internal/physics"
@@ -21,9 +23,21 @@ type Overview struct {
 	// Guard is the ratio by which a line between two cells can be higher than the scan shows.
 	Guard  float64
 	Method text.Text
+	// parts are the traces of a watch that it was put together from, each with its own settings.
+	parts []Scan
 	// sweep and watch made it, so that it can be made again. The watch is empty for a single pass.
 	sweep physics.Sweep
 	watch physics.Watch
+}
+
+// settingsAt are those with which f was seen.
+func (o Overview) settingsAt(f units.Frequency) record.Settings {
+	for _, part := range o.parts {
+		if part.Band().Contains(f) {
+			return part.Settings
+		}
+	}
+	return o.Settings
 }
 
 // Rest is what the candidates leave of the scan.

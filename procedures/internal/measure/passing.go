@@ -41,17 +41,17 @@ type Sighting struct {
 // Sightings lists what stands clear of the overview's noise and is over least, the highest first.
 func (o Overview) Sightings(least float64) []Sighting {
 	// The highest crest of noise is seldom this far above the others near it.
-	const near = 200
-	clear := 1.5
-	if o.Settings.Summed > 0 {
-		clear = 1.2 // a sum of many crests scatters less
-	}
+	const clearOfCrests, clearOfSums, near = 1.5, 1.2, 200
 	var all []Sighting
 	rest := o.Rest()
 	for _, region := range o.candidates {
 		top := o.Within(region.Widened(o.Reach / 2)).Highest()
+		settings, clear := o.settingsAt(top.Frequency), clearOfCrests
+		if settings.Summed > 0 {
+			clear = clearOfSums // a sum of many crests scatters less
+		}
 		if top.Power*o.Guard > least && top.Power > clear*rest.Within(region.Widened(near*max(top.Width, o.Reach/2))).Background(0.98, top) {
-			all = append(all, Sighting{top, region, o.Settings})
+			all = append(all, Sighting{top, region, settings})
 		}
 	}
 	slices.SortFunc(all, func(a, b Sighting) int { return cmp.Compare(b.Power, a.Power) })

@@ -41,7 +41,7 @@ func (m *Bench) heldOverview(seg schedule.Segment, parts []Scan) Overview {
 		if rest := curve.Outside(candidates...).Highest().Power * float64(max(1, seg.Reference/rbw)); i == 0 || rest > highest {
 			highest, o.Settings, o.Method = rest, s.Settings, searchMethod(s.Settings.Detector == string(instruments.Peak))
 		}
-		o.watched = min(cmp.Or(o.watched, s.watched), s.watched)
+		o.parts, o.watched = append(o.parts, s), min(cmp.Or(o.watched, s.watched), s.watched)
 	}
 	sum()
 	return o

@@ -5,10 +5,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"txbench/internal/record"
-	"txbench/profiles"
 )
 
 const (
@@ -46,14 +44,7 @@ func TestSignalsThatAreEasyToMisread(t *testing.T) {
 	for _, c := range hardCases {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
-			in := load(t, c.radio, "made-up", c.kind)
-			if test := &in.Plan.Tests[0]; len(test.Modes) > 1 {
-				test.Modes = []string{"tx"}
-			}
-			var err error
-			in.Scenario, err = profiles.ParseScenario(profiles.File{Name: c.name, Data: []byte("format = 1\nseed = 1\n[transmitter]\n" + c.transmitter)}, nil)
-			require.NoError(t, err)
-			o := run(t, in)
+			o := run(t, planted(t, c.radio, c.kind, c.transmitter))
 			allowed := []record.Verdict{record.Pass, record.Inconclusive}
 			if c.over {
 				allowed[0] = record.Fail

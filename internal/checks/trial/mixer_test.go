@@ -46,7 +46,7 @@ func newMixerCase(seed uint64) trialCase {
 
 // TestMixers runs the seeds that have gone wrong before and a few more, or as many as TXBENCH_TRIAL says.
 func TestMixers(t *testing.T) {
-	for _, seed := range append([]uint64{32, 95, 354, 475}, seeds(2)...) {
+	for _, seed := range append([]uint64{32, 95, 139, 354, 475}, seeds(2)...) {
 		t.Run(strconv.Itoa(int(seed)), func(t *testing.T) {
 			t.Parallel()
 			c := newMixerCase(seed)

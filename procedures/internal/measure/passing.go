@@ -112,7 +112,8 @@ func (m *Bench) explained(s Sighting, seg schedule.Segment, known []verdict.Find
 		return true // it comes with the carrier, or the analyzer makes it, and has been measured as such
 	}
 	return slices.ContainsFunc(known, func(f verdict.Finding) bool {
-		if !s.Region.Widened(seg.Reference).Contains(f.Frequency) {
+		// A finding that is left open may have been read by the wrong timing.
+		if !s.Region.Widened(seg.Reference).Contains(f.Frequency) || !f.Settles(limit) && f.StandsOut() {
 			return false
 		}
 		// The crests of the noise add to a steady line as voltages.
@@ -121,7 +122,7 @@ func (m *Bench) explained(s Sighting, seg schedule.Segment, known []verdict.Find
 		harmless := s.Power*betweenCells <= limit && s.Power < 2*crest*physics.SlowFilter(m.Bursts(), s.Settings.RBW, s.Settings.Summed > 0)
 		// A fail needs no look if its peak is that of noise. A lower one may show a reading that a gap has lowered.
 		settled := f.Fails(limit) && (s.Power < 1.1*crest || s.Power > 4*crest)
-		return settled || harmless || s.Power < 1.1*crest && f.Power*f.DownTo*crestOfLine > s.Power
+		return settled || harmless || s.Power < 1.1*crest && f.Power*crestOfLine > s.Power
 	})
 }
 

@@ -177,7 +177,7 @@ func (m *Bench) measureDoubtful(ctx context.Context, seg schedule.Segment, regio
 	}
 	// A zoom finds only the peaks of bursts, and under such noise a line need not be among them. So each cell's level is read.
 	rbw := physics.RBWAtLeast(m.caps, seg.Reference)
-	s, err := m.sweepInSteps(ctx, physics.Sweep{Band: region, RBW: rbw, Detection: physics.Mean, Samples: physics.QuickSamples, Input: in})
+	s, err := m.sweepInSteps(ctx, physics.Sweep{Band: region.Within(seg.Band), RBW: rbw, Detection: physics.Mean, Samples: physics.QuickSamples, Input: in})
 	least := seg.Limit() / betweenHalves / physics.Follow(m.Bursts(), rbw).Alone().Cut()
 	for cells := s.Curve; err == nil && cells.Highest().Power > least && worst.Power*worst.UpTo <= seg.Limit(); {
 		spot := units.Around(cells.Highest().Frequency, rbw/2)

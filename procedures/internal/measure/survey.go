@@ -125,9 +125,11 @@ func (m *Bench) findShape(ctx context.Context, seenIn units.Frequency) error {
 			return m.noteShape(occupied, s.Centroid(top, 2*rbw), rbw, bins.Total())
 		}
 	}
-	return &verdict.Doubt{Reason: text.T("the signal does not hold still long enough to be found; check the radio's test mode",
-		"сигнал нестабилен, его не удаётся найти; проверьте тестовый режим образца")}
+	return unsteadySignal
 }
+
+var unsteadySignal = &verdict.Doubt{Reason: text.T("the signal does not hold still long enough to be found; check the radio's test mode",
+	"сигнал нестабилен, его не удаётся найти; проверьте тестовый режим образца")}
 
 // edgesOfPackets is the ratio under its top at which a held spectrum is cut, since the edges of packets splash widely below that.
 const edgesOfPackets = 30

@@ -132,6 +132,7 @@ func (m *Bench) atConnector(t instruments.Trace) spectrum.Curve {
 
 // sweepInSteps measures each cell in zero span, where the bursts can be gated.
 func (m *Bench) sweepInSteps(ctx context.Context, q physics.Sweep) (Scan, error) {
+	q.Band = q.Band.Within(m.Within())
 	cells := q.Cells()
 	width := q.Band.Width() / units.Frequency(cells)
 	var s Scan

@@ -1,11 +1,14 @@
 package physics
 
 import (
+	"math"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/assert"
 
+	"txbench/instruments"
+	"txbench/internal/units"
 	"txbench/procedures/internal/timing"
 )
 
@@ -22,4 +25,29 @@ func TestAWatchTakesTheSweepsThatItsChanceOfAMissNeeds(t *testing.T) {
 	packets := Watch{InPackets(timing.Declared(10*time.Millisecond, time.Second), MissInPackets)}
 	assert.Equal(t, 1079, packets.Sweeps(100*time.Millisecond))
 	assert.Equal(t, 1010*time.Millisecond, packets.Takes(4*time.Millisecond), "two sweeps fit into a packet, so one period will do")
+}
+
+func TestAWatchWhoseBatchesAreCutShortLastsLonger(t *testing.T) {
+	// One packet of 100 ms comes every 2 s, and two sweeps of 10 ms fit into it.
+	watch := Watch{InPackets(timing.Declared(100*time.Millisecond, 2*time.Second), MissInPackets)}
+	lasts := func(longest, between time.Duration) time.Duration {
+		b := Batches{Watch: watch, Longest: 20 * time.Second}
+		for sweep, count := 10*time.Millisecond, 1; ; sweep, count = b.Next() {
+			count = min(count, int(longest/sweep))
+			took := time.Duration(count) * sweep
+			if b.Add(sweep, instruments.Trace{Settings: instruments.Settings{Time: sweep, Count: count}, Took: took}, took+between); b.Done() {
+				return b.Watched
+			}
+		}
+	}
+	assert.InDelta(t, 2.2, lasts(time.Minute, 0).Seconds(), 0.1, "one batch outlasts the gap")
+	// A fifth of the time is lost. 0.2⁵ is 3.2e-4 and 0.2⁶ is 6.4e-5, so six gaps of 2.1 s are needed.
+	assert.InDelta(t, 12.6, lasts(400*time.Millisecond, 100*time.Millisecond).Seconds(), 0.4)
+}
+
+func TestPulsesThatAFilterStretchesReadLow(t *testing.T) {
+	// Shown as 1.3 / RBW, a pulse may be 0.5 / RBW long, and reach erf(0.667) = 0.6545 of its amplitude.
+	assert.InEpsilon(t, 1/0.6545/0.6545, Stretched(130*time.Microsecond, 10*units.KHz), 0.001)
+	assert.InEpsilon(t, 1, Stretched(time.Millisecond, 10*units.KHz), 0.001)
+	assert.True(t, math.IsInf(Stretched(100*time.Microsecond, 10*units.KHz), 1))
 }

@@ -74,7 +74,9 @@ func (r Record) Marks(g Gate) Marks {
 	on, threshold := m.Top, 0.0
 	for range 4 {
 		threshold = max(crest, base+g.Threshold*(on-base))
-		on = meanFrom(smooth, threshold)
+		if on = meanFrom(smooth, threshold); g.Threshold == HopThreshold {
+			break // each round would let in a further channel
+		}
 	}
 	runs := runsFrom(smooth, threshold, r.points(g.Bridge))
 	// The filter takes about this long to rise, and a point on an edge is only partly filled.

@@ -32,7 +32,7 @@ const (
 	// KeyedThreshold lies above the spaces of amplitude keying that is only 6 dB deep.
 	KeyedThreshold = 0.4
 	// HopThreshold lies above a neighbouring channel on the slope of the filter.
-	HopThreshold = 0.8
+	HopThreshold = 0.85
 )
 
 // Two levels are told apart down to the ratio shallowest, if fewer than levelMarks points lie between them for each that is on.

@@ -1,6 +1,7 @@
 package timing
 
 import (
+	"math"
 	"math/rand/v2"
 	"testing"
 	"time"
@@ -83,4 +84,71 @@ func TestTwoLikeGapsDoNotSettleThePeriod(t *testing.T) {
 	}
 	assert.False(t, every(700*time.Millisecond).Settled())
 	assert.True(t, every(300*time.Millisecond).Settled())
+}
+
+func TestASeamDoesNotEndAPacket(t *testing.T) {
+	// Packets of 300 ms. The first trace ends 100 ms into one, and the second starts in a gap.
+	random := rand.New(rand.NewPCG(1, 5))
+	trace := func(late time.Duration) Record {
+		return record(random, func(at time.Duration) float64 {
+			if (at+late)%time.Second < 300*time.Millisecond {
+				return 1
+			}
+			return 0
+		})
+	}
+	view := Reader{RBW: rbw, Noise: 1e-3}.Read(trace(100 * time.Millisecond).Joined(trace(500 * time.Millisecond)))
+	assert.Equal(t, 3, view.Whole())
+	assert.InEpsilon(t, 0.3, view.Shortest(view.On).Seconds(), 0.01)
+}
+
+func TestPacketsOfDifferentLengthsAreNoTrainOfMarks(t *testing.T) {
+	// Every 47 ms comes a packet of 3, 4, 5 or 6 ms, so some gaps are under ten packets long.
+	view := Reader{RBW: rbw, Noise: 1e-3}.Read(record(rand.New(rand.NewPCG(1, 6)), func(at time.Duration) float64 {
+		const period = 47 * time.Millisecond
+		if at += period / 2; at%period < []time.Duration{4200, 6000, 6000, 4200, 6000, 6000, 6000}[at/period%7]*time.Microsecond {
+			return 1
+		}
+		return 0
+	}))
+	assert.False(t, Combine([]View{view}, view.On).Keyed())
+}
+
+func TestKeyingIsRuledOutOnlyForWhatIsNotKeyed(t *testing.T) {
+	const mark = 8 * dwell
+	p := Pattern{On: 400 * time.Millisecond, Mark: mark, Fill: 0.5}
+	for seed := range uint64(10) {
+		random := rand.New(rand.NewPCG(seed, 7))
+		var symbol float64
+		for name, inside := range map[string]func(at time.Duration) float64{
+			"keyed": func(at time.Duration) float64 {
+				if at%mark == 0 {
+					symbol = float64(2 * random.IntN(2))
+				}
+				return symbol
+			},
+			"a line":      func(time.Duration) float64 { return 1 },
+			"broad noise": func(time.Duration) float64 { return (random.ExpFloat64() + random.ExpFloat64()) / 2 },
+			"slow fading": func(at time.Duration) float64 { return 1 + 0.4*math.Sin(float64(at)/float64(20*mark)) },
+		} {
+			r := record(rand.New(rand.NewPCG(seed, 8)), func(at time.Duration) float64 {
+				if at%time.Second < p.On {
+					return inside(at)
+				}
+				return 0
+			})
+			assert.Equal(t, name != "keyed", r.Keying(p, rbw, 1e-3, 1).RulesOut(), "%s, seed %d", name, seed)
+		}
+	}
+}
+
+func TestABriefSplashCountsByItsEnergy(t *testing.T) {
+	// 1 ms at 10 mW in each packet of 20 ms is 0.5 mW over the packet.
+	r := record(rand.New(rand.NewPCG(1, 9)), func(at time.Duration) float64 {
+		if (at+100*time.Millisecond)%(300*time.Millisecond) < time.Millisecond {
+			return 10
+		}
+		return 0
+	})
+	assert.InEpsilon(t, 0.5, r.PacketPower(20*time.Millisecond, rbw), 0.01)
 }

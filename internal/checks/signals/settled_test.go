@@ -47,18 +47,22 @@ func TestWhatASecondLookSettles(t *testing.T) {
 	}
 }
 
-// The tolerance is 5 ppm, and the signals are 350 ppm wide.
+// The tolerance is 5 ppm, and the signals are 140 to 350 ppm wide.
 func TestTheCentreOfAWideSignalNearItsTolerance(t *testing.T) {
-	for name, c := range map[string]struct{ class, transmitter string }{
-		"noise-like":         {"W7D", "signal = \"ofdm\"\n"},
-		"noise-like packets": {"W7D", "signal = \"ofdm\"\npackets = { on = \"10 ms\", every = \"30 ms\" }\n"},
-		"chirps":             {"G1D", "signal = \"chirp\"\npackets = { on = \"40 ms\", every = \"100 ms\" }\n"},
+	for name, c := range map[string]struct {
+		class       string
+		width       units.Frequency
+		transmitter string
+	}{
+		"noise-like":         {"W7D", 150 * units.KHz, "signal = \"ofdm\"\n"},
+		"noise-like packets": {"W7D", 150 * units.KHz, "signal = \"ofdm\"\npackets = { on = \"10 ms\", every = \"30 ms\" }\n"},
+		"chirps":             {"G1D", 62.5 * units.KHz, "signal = \"chirp\"\npackets = { on = \"40 ms\", every = \"100 ms\" }\n"},
 	} {
 		for offset, want := range map[string]record.Verdict{"4.5 ppm": record.Pass, "-5.5 ppm": record.Fail} {
 			t.Run(name+" at "+offset, func(t *testing.T) {
 				t.Parallel()
 				in := planted(t, "door-remote", "frequency-error", c.transmitter+"frequency_error = \""+offset+"\"")
-				in.Plan.EUT.Emission = declared.Emission{Class: c.class, Bandwidth: 150 * units.KHz}
+				in.Plan.EUT.Emission = declared.Emission{Class: c.class, Bandwidth: c.width}
 				assert.Equal(t, want, run(t, in).Verdict())
 			})
 		}

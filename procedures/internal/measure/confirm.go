@@ -32,7 +32,7 @@ func (m *Bench) Confirm(ctx context.Context, f verdict.Finding, measure Gauge, r
 		if f, err = m.stepAttenuator(ctx, f, measure, reference, limit, harmonic); err != nil || harmonic == 0 || f.Settles(limit) {
 			return f, err
 		}
-		if deeper, err := m.harmonicUnderNoise(ctx, first, harmonic, limit); err != nil || deeper.Power > 0 && deeper.Settles(limit) {
+		if deeper, err := m.harmonicUnderNoise(ctx, first, harmonic, limit); err != nil || deeper.Power > 0 {
 			return deeper, err
 		}
 	}
@@ -232,7 +232,7 @@ func unmix(steps []verdict.Finding, harmonic int, product float64) (spectrum.Bou
 	readings := make([]spectrum.Step, len(steps))
 	for i, s := range steps {
 		noise := min(s.Beside, s.Floor)
-		readings[i] = spectrum.Step{Power: max(0, s.Power-noise), Blur: 0.25 * noise, Attenuation: physics.InputOf(s.Settings).Attenuation}
+		readings[i] = spectrum.Step{Power: max(0, s.Power-noise), Blur: max(0.25*noise, s.Hidden), Attenuation: physics.InputOf(s.Settings).Attenuation}
 	}
 	return spectrum.Unmix(readings, harmonic, product)
 }

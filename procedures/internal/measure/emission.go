@@ -40,6 +40,9 @@ func (m *Bench) NewFinding(f units.Frequency, band units.Band, l Level, beside f
 		found.Note, found.Passing = passingNote, true
 	}
 	proven := l.proven()
+	if !found.StandsOut() && l.Mean > 0 {
+		found.Hidden = l.Power - l.Mean
+	}
 	if b := m.Bursts(); b.Period > 0 && !found.StandsOut() && !physics.Follow(b, l.Settings.RBW).Follows {
 		proven = min(proven, l.Power*b.Fill) // unlike a line, noise need not be keyed with the marks
 	}
@@ -165,7 +168,9 @@ func (m *Bench) Summed(ctx context.Context, band units.Band, reference units.Fre
 			}
 		}
 		beside := around.Beside(0.5, best) * float64(window.Width()/rbw) / 1.06 * (1 + 0.2/perCell)
-		sum := Level{Power: best.Power, Unproven: min(best.Power, s.unproven.Bins(s.Settings.RBW).Sum(window)), Settings: s.Settings}
+		// A line on the window's edge counts in full, and so must the doubt about it.
+		unproven := min(1, s.unproven.Bins(s.Settings.RBW).Sum(window)/s.ForSumming().Sum(window))
+		sum := Level{Power: best.Power, Unproven: unproven * best.Power, Settings: s.Settings}
 		f := m.NewFinding(at, window, sum, min(beside, best.Power), reference, summedMethod)
 		f.Widen(1, above/best.Power, onlyPeaksKnown)
 		if b := m.Bursts(); b.Own && physics.QuickFor(b.Mark) > rbw {

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"txbench/internal/record"
+
 	"txbench/internal/text"
 	"txbench/internal/units"
 	"txbench/procedures/internal/physics"
@@ -111,6 +113,27 @@ func (m *Bench) atSpot(found verdict.Finding, at units.Frequency) Gauge {
 			return verdict.Finding{}, err
 		}
 		return m.NewFinding(found.Frequency, found.Band, l, beside, rbw, directMethod), nil
+	}
+}
+
+// aboutSpot reads the middle of a region that a peak has been found in. Near the limit it reads to both sides as well, within
+// the band, since a neighbour's crests may have drawn that peak aside.
+func (m *Bench) aboutSpot(region, band units.Band, rbw units.Frequency, limit float64) Gauge {
+	return func(ctx context.Context, in physics.Input) (best verdict.Finding, err error) {
+		for i, aside := range []units.Frequency{0, -rbw / 3, rbw / 3} {
+			at := region.Centre() + aside
+			if i > 0 && (best.Power < limit/2 || best.Fails(limit) || !band.Contains(at)) {
+				continue
+			}
+			f, err := m.atSpot(verdict.Finding{Frequency: at, Band: region, Settings: record.Settings{RBW: rbw}}, at)(ctx, in)
+			if err != nil {
+				return f, err
+			}
+			if f.Power > best.Power {
+				best = f
+			}
+		}
+		return best, nil
 	}
 }
 

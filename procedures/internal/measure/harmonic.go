@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"txbench/instruments"
+
 	"txbench/internal/record"
 
 	"txbench/internal/text"
@@ -50,7 +52,11 @@ func (m *Bench) harmonicLine(ctx context.Context, f verdict.Finding, reference u
 		return nil, nil
 	}
 	n := units.Frequency(harmonic)
-	finest := max(3*n*m.signal.Width, 1.5*physics.QuickFor(m.signal.On), 30*units.Hz, units.PPM(0.1).Of(n*m.signal.Centre))
+	width := m.signal.Width
+	if m.Plainest() != instruments.Carrier && m.signal.Period > 0 {
+		width = max(width, m.EUT.Bandwidth()/3) // the survey of packets leaves weak sidebands out
+	}
+	finest := max(3*n*width, 1.5*physics.QuickFor(m.signal.On), 30*units.Hz, units.PPM(0.1).Of(n*m.signal.Centre))
 	// The top harmonic may lie a hair beyond the path's table, and must be inside the filter at that end.
 	if finest = max(finest, 5*(n*m.signal.Centre-m.Within().High)); finest > reference/10 {
 		return nil, nil
@@ -162,7 +168,12 @@ func (m *Bench) withLine(ctx context.Context, f, line verdict.Finding, rbw, refe
 		bins[i].Power += line.Power
 	}
 	best := bins.Windows(reference).Highest()
+	own := f.Power
 	f.Power, f.Frequency, f.Settings = max(best.Power, line.Power), line.Frequency, line.Settings
+	if m.signal.Period > 0 {
+		// The analyzer's own harmonic has the sidebands of the packets, and they were summed with the rest.
+		f.Widen(max(line.Power*line.DownTo, f.Power-own)/f.Power, 1, analyzerDistorts)
+	}
 	if line.Power < best.Power/2 {
 		// The level is that of a neighbour of the harmonic.
 		f.Frequency = around.Within(units.Around(best.Frequency, reference/2)).Highest().Frequency
@@ -182,3 +193,24 @@ func (m *Bench) besideLine(ctx context.Context, f units.Frequency, band units.Ba
 var withLineMethod = text.T(
 	"The analyzer's own harmonic was removed by adding attenuation until the line held still in a narrow filter. The rest of the reference bandwidth was summed at low attenuation and added.",
 	"Собственная гармоника анализатора устранена увеличением ослабления до постоянства уровня в узком фильтре. Мощность в остальной части опорной полосы просуммирована при малом ослаблении и добавлена.")
+
+// isSwingOfHarmonic reports that a peak is a harmonic which swings in and out of the filter with its modulation,
+// and so only seems to come and go. Such a harmonic peaks as high on its other side.
+func (m *Bench) isSwingOfHarmonic(ctx context.Context, top spectrum.Point, rbw units.Frequency, in physics.Input) (bool, error) {
+	n := units.Frequency(m.HarmonicAt(top.Frequency, rbw))
+	centre, half := n*m.signal.Centre, n*m.signal.Width/2
+	if half < rbw/4 {
+		return false, nil
+	}
+	other := 2*centre - top.Frequency
+	if (other - top.Frequency).Abs() < 1.5*rbw {
+		other = centre + half*2/3
+	}
+	if (other-top.Frequency).Abs() < 1.5*rbw || m.signal.Hop > 0 || !m.Within().Contains(other) {
+		return true, nil // the filter cannot tell the two places apart
+	}
+	const asHigh = 2.5
+	b := m.Bursts()
+	peak, err := m.PeakAt(ctx, other, rbw, max(physics.ShortLook, b.Period+b.On), in)
+	return asHigh*peak.Power > top.Power, err
+}

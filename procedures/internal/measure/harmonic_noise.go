@@ -20,6 +20,8 @@ const (
 	floorRipple = 0.02
 	// rippleSamples bring a reading's scatter down to a quarter of that.
 	rippleSamples = 16 / (floorRipple * floorRipple)
+	// gateBias is the most, as a share of the noise, that a threshold adds to weak marks.
+	gateBias = 0.3
 	// halfStep is fine enough to stop short of too much noise.
 	halfStep = physics.AttenuatorStep / 2
 )
@@ -34,8 +36,8 @@ type buried struct {
 	last  Level
 }
 
-// harmonicUnderNoise bounds all that the radio sends in the band of a first finding of that harmonic.
-// It returns the zero Finding if that cannot be done in good time.
+// harmonicUnderNoise clears the band of a first finding of that harmonic, and returns the most that the radio sends there.
+// It returns the zero Finding if that is over the limit, or cannot be found in good time. It never proves a fail.
 func (m *Bench) harmonicUnderNoise(ctx context.Context, first verdict.Finding, harmonic int, limit float64) (verdict.Finding, error) {
 	const patience, readingsPerCell = 15 * time.Minute, 2
 	rbw, in := first.Settings.RBW, physics.InputOf(first.Settings)
@@ -51,75 +53,61 @@ func (m *Bench) harmonicUnderNoise(ctx context.Context, first verdict.Finding, h
 	}
 	own := m.ownHarmonic(first, harmonic)
 	var height float64
-	top, err := b.bound(ctx, min(m.Within().High, first.Frequency), in, limit, func(steps []spectrum.Step) spectrum.Bounds {
+	top, err := b.bound(ctx, min(m.Within().High, first.Frequency), in, limit, func(steps []spectrum.Step) float64 {
 		height = steps[0].Power
 		return unmixed(steps, harmonic, own)
 	})
-	floor, settings := b.noise[in].Most, b.last.Settings
-	if err != nil || top.Least <= limit && top.Most+floor > limit {
-		return verdict.Finding{}, err
-	}
-	most := top.Most
+	most, floor, settings := top, b.noise[in], b.last.Settings
 	// The analyzer's own may also hide a neighbour of the harmonic.
 	for _, cell := range cells {
-		if top.Least > limit || cell.Contains(first.Frequency) {
+		if err != nil || most+floor.Most > limit {
+			break
+		}
+		if cell.Contains(first.Frequency) {
 			continue
 		}
-		other, err := b.bound(ctx, cell.Centre(), in, limit, func(steps []spectrum.Step) spectrum.Bounds {
+		var other float64
+		other, err = b.bound(ctx, cell.Centre(), in, limit, func(steps []spectrum.Step) float64 {
 			// The radio's harmonic has the shape of the analyzer's. A neighbour is on another frequency, so nothing cancels it.
 			last := steps[len(steps)-1]
-			apart := top.Most*min(1, steps[0].Power/height) + betweenHalves*(last.Power+last.Blur)
-			return spectrum.Bounds{Most: min(apart, betweenHalves*unmixed(steps, harmonic, own).Most)}
+			return min(top*min(1, steps[0].Power/height)+betweenHalves*(last.Power+last.Blur), betweenHalves*unmixed(steps, harmonic, own))
 		})
-		if most = max(most, other.Most); err != nil || most+floor > limit {
-			return verdict.Finding{}, err
-		}
+		most = max(most, other)
 	}
-	f := first
-	f.Power, f.Beside, f.Floor, f.UpTo, f.DownTo, f.Unsure = (top.Least+top.Most)/2+floor, floor, floor, 1, 1, text.Text{}
-	f.Settings, f.Method = settings, underNoiseMethod
-	if top.Least < top.Most/alike/alike && top.Least <= limit {
-		f.Power, f.Beside, f.Floor = most+floor, most+floor, most+floor // it is only a bound
+	if most += floor.Most; err != nil || most > limit {
+		return verdict.Finding{}, err
 	}
-	f.Widen(top.Least/(f.Power-floor), (most+floor)/f.Power, analyzerDistorts)
-	return f, nil
+	return verdict.Finding{Frequency: first.Frequency, Band: first.Band, Power: most, Beside: most, Floor: most, UpTo: 1, DownTo: 1,
+		Settings: settings, Method: underNoiseMethod, Note: first.Note}, nil
 }
 
 // betweenHalves is how low a line reads that lies between two cells half an RBW apart.
 const betweenHalves = 1.19
 
-// bound adds attenuation until the radio's part at f is known to lie on one side of the limit, or the noise leaves no hope of that.
-func (b *buried) bound(ctx context.Context, f units.Frequency, from physics.Input, limit float64, radiosIn func([]spectrum.Step) spectrum.Bounds) (spectrum.Bounds, error) {
-	radios := spectrum.Bounds{Most: math.Inf(1)}
+// bound adds attenuation until the radio's part at f is known to be under the limit, or the noise leaves no hope of that.
+// It returns the most that the part can be, which mostIn gives for the steps so far.
+func (b *buried) bound(ctx context.Context, f units.Frequency, from physics.Input, limit float64, mostIn func([]spectrum.Step) float64) (float64, error) {
+	most := math.Inf(1)
 	var steps []spectrum.Step
 	for in := from; in.Attenuation <= b.m.caps.MaxAttenuation; in = in.Plus(max(halfStep, b.m.caps.AttenuationStep)) {
 		step, err := b.read(ctx, f, in)
 		if err != nil {
-			return radios, err
+			return most, err
 		}
 		steps = append(steps, step)
-		if next := radiosIn(steps); next.Most < radios.Most {
-			radios = next
-		}
-		if radios.Most+b.noise[from].Most <= limit || radios.Least > limit || step.Blur > limit && step.Blur > step.Power/2 {
+		if most = min(most, mostIn(steps)); most+b.noise[from].Most <= limit || step.Blur > limit && step.Blur > step.Power/2 {
 			break
 		}
 	}
-	return radios, nil
+	return most, nil
 }
 
-// unmixed bounds the radio's part in the steps, and gives no upper bound if they do not explain it. The lower
-// bound rests on three readings at least, and on nothing that is assumed of the mixer.
-func unmixed(steps []spectrum.Step, harmonic int, own float64) spectrum.Bounds {
-	radios, explained := spectrum.Unmix(steps, harmonic, own)
-	if !explained || len(steps) < 2 {
-		return spectrum.Bounds{Most: math.Inf(1)}
+// unmixed is the most that the radio's part in the steps can be, which is infinite if they do not explain it.
+func unmixed(steps []spectrum.Step, harmonic int, own float64) float64 {
+	if radios, explained := spectrum.Unmix(steps, harmonic, own); explained && len(steps) > 1 {
+		return radios.Most
 	}
-	free, explained := spectrum.Unmix(steps, harmonic, math.Inf(1))
-	if last := steps[len(steps)-1]; explained && len(steps) > 2 {
-		return spectrum.Bounds{Least: min(free.Least, last.Power+last.Blur), Most: radios.Most}
-	}
-	return spectrum.Bounds{Most: radios.Most}
+	return math.Inf(1)
 }
 
 // read gives what stands above the noise at f.
@@ -153,9 +141,12 @@ func (b *buried) read(ctx context.Context, f units.Frequency, in physics.Input) 
 	if p := b.m.Bursts(); p.Period > 0 && l.Settings.Time > manyPackets*p.Period && physics.Follow(p, b.rbw).Follows {
 		high = max(low, min(high, (l.Mean-(1-floorRipple)*noise.Least)/physics.InPackets(p, 0).Share))
 	}
+	if l.proven() > l.Mean {
+		low = max(0, low-gateBias*noise.Most)
+	}
 	return spectrum.Step{Power: (low + high) / 2, Blur: (high - low) / 2, Attenuation: physics.InputOf(l.Settings).Attenuation}, nil
 }
 
 var underNoiseMethod = text.T(
-	"The analyzer's own harmonic was removed by adding attenuation. The level is what then stood above the noise beside it in long RMS readings, with the noise at low attenuation added.",
-	"Собственная гармоника анализатора устранена увеличением ослабления. Уровень определён по превышению над соседними шумами при длительном среднеквадратическом усреднении; к нему добавлены шумы при малом ослаблении.")
+	"The analyzer's own harmonic was removed by adding attenuation. The level is the most that then stood above the noise beside it in long RMS readings, with the noise at low attenuation added.",
+	"Собственная гармоника анализатора устранена увеличением ослабления. Приведён наибольший возможный уровень по превышению над соседними шумами при длительном среднеквадратическом усреднении; к нему добавлены шумы при малом ослаблении.")

@@ -1,7 +1,6 @@
 package measure
 
 import (
-	"cmp"
 	"context"
 	"time"
 
@@ -97,7 +96,10 @@ func (m *Bench) refine(ctx context.Context, at spot, first timing.View) (timing.
 	at.reader.Unbroken = !first.Gaps
 	// A modulation has no detail finer than its bandwidth, and a filter passes none finer than its own.
 	quickest := units.Seconds(0.4 / float64(rbw))
-	detail := max(quickest, units.Seconds(0.25/float64(cmp.Or(m.EUT.Bandwidth(), rbw))))
+	detail := quickest
+	if bn := m.EUT.Bandwidth(); bn > 0 && !at.reader.OverSteady {
+		detail = max(quickest, units.Seconds(0.25/float64(bn)))
+	}
 	known := func() timing.Pattern { return timing.Combine(views, views[len(views)-1].On) }
 	peak, err := m.PeakAt(ctx, at.frequency, rbw, max(physics.ShortLook, known().Period+known().On), at.input)
 	if err != nil {
@@ -110,7 +112,7 @@ func (m *Bench) refine(ctx context.Context, at spot, first timing.View) (timing.
 		}
 		// A peak above the level means that there is more inside. One finer record also finds gaps too short to raise it.
 		const ripple = 1.25
-		explained := last.Resolved() && peak.Power < ripple*last.On && (last.Gaps || len(views) > 1)
+		explained := last.Resolved() && peak.Power < ripple*last.On && (last.Clean() || !last.Gaps && len(views) > 1)
 		if explained || last.Dwell < finest*3/2 {
 			break
 		}

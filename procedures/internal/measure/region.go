@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"txbench/internal/record"
-
 	"txbench/internal/text"
 	"txbench/internal/units"
 	"txbench/procedures/internal/physics"
@@ -39,7 +37,7 @@ func (m *Bench) MeasureRegion(ctx context.Context, seg schedule.Segment, region 
 	case sums:
 		measure = summed(region.Widened(reference))
 	case m.Bursts().Own && m.OnSite == nil:
-		measure = m.atSpot(verdict.Finding{Frequency: region.Centre(), Band: region, Settings: record.Settings{RBW: reference}}, region.Centre()) // its timing was found there
+		measure = m.aboutSpot(region, seg.Band, reference, limit) // its timing was found there
 	}
 	f, err := measure(ctx, in)
 	// What has a timing of its own is one emission, so it is enough that it lies inside. A narrow filter might not follow it.

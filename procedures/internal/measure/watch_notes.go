@@ -45,8 +45,8 @@ type WatchAccount struct{ notes, departures []text.Text }
 func (m *Bench) accountOf(watched time.Duration, excluded, limit float64) WatchAccount {
 	a := WatchAccount{notes: m.WatchNotes(watched)}
 	if _, _, wanted := m.Intermittent(); wanted && watched > 0 && excluded > limit {
-		a.departures = []text.Text{text.F("The crests of the noise passed the limit, so emissions that come and go are excluded only above %v.",
-			"Выбросы шума превышали норму, поэтому прерывистые излучения исключены только выше уровня %v.", units.Level(math.Ceil(float64(units.FromMilliwatts(excluded)))))}
+		a.departures = []text.Text{text.F("The peaks of the noise or of a steady signal passed the limit, so emissions that come and go are excluded only above %v.",
+			"Пики шума или постоянного сигнала превышали норму, поэтому прерывистые излучения исключены только выше уровня %v.", units.Level(math.Ceil(float64(units.FromMilliwatts(excluded)))))}
 	}
 	return a
 }

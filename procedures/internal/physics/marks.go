@@ -101,7 +101,7 @@ func (f Filter) Level(m timing.Marks, dwell time.Duration) (power, unproven floa
 		}
 	}
 	if m.Crests() || p.Ragged {
-		proven = min(proven, m.On) / timing.CrestExcess
+		proven = min(proven, m.Bulk())
 	}
 	return power, power - proven
 }

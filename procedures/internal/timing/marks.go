@@ -47,11 +47,21 @@ type Marks struct {
 // Unevenness from which marks are not clean, and from which they are noise-like.
 const clean, noiseLike = 0.2, 0.4
 
-// CrestExcess is the most that the mean of the crests of noise stands above that of all of it, if a threshold keeps only them.
-const CrestExcess = 2.2
+// crestExcess is how far the mean of noise is raised by a threshold that keeps half of it.
+const crestExcess = 2.2
 
 // Crests reports that what stands out is not level, and may be only the highest parts of something noise-like.
 func (m Marks) Crests() bool { return m.Count > 0 && (m.Uneven > noiseLike || m.Between > 1) }
+
+// Bulk is the least that the mean of something can be, if the marks are only its crests.
+// The more of it lies just under them, the higher they stand above that mean.
+func (m Marks) Bulk() float64 {
+	const highestCrest = 15 // over the middle level of steady noise
+	if m.On < highestCrest*m.Off {
+		return m.Off
+	}
+	return max(m.Off, m.On/crestExcess/max(1, m.Between))
+}
 
 // Clean reports marks so level that the threshold cannot have chosen among them.
 func (m Marks) Clean() bool { return m.Count > 0 && m.Uneven < clean && m.Between < 2*levelMarks }
@@ -109,6 +119,11 @@ func (r Record) Marks(g Gate) Marks {
 		return m // what lies between the levels is the neighbouring channels
 	}
 	m.Between = countBetween(smooth, m.Off+(m.On-m.Off)/4, m.Off+(m.On-m.Off)*0.6) / max(1, countBetween(smooth, m.Off+(m.On-m.Off)*0.6, math.Inf(1)))
+	// Noise leaves many points just under its crests. Uneven marks without those are of two emissions, and the higher counts.
+	const apart, higher = 0.1, 0.9
+	if m.Uneven > noiseLike && m.Between < apart {
+		m.On = quantile(heights, higher)
+	}
 	return m
 }
 

@@ -144,7 +144,7 @@ func WithoutDips(views []View) []View {
 	var kept []View
 	for _, v := range views {
 		if !v.Gaps || !v.Crests() || !slices.ContainsFunc(kept, func(coarser View) bool {
-			return coarser.Whole() > 0 && coarser.Resolved() && (v.On < CrestExcess*coarser.On || v.Between > 1 && coarser.Clean())
+			return coarser.Whole() > 0 && coarser.Resolved() && (v.On < crestExcess*coarser.On || v.Between > 1 && coarser.Clean())
 		}) {
 			kept = append(kept, v)
 		}

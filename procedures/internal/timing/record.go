@@ -34,6 +34,16 @@ func (r Record) Peak() float64 { return highest(r.Powers) }
 // Length is the time that the record covers.
 func (r Record) Length() time.Duration { return time.Duration(len(r.Powers)) * r.Dwell }
 
+// Coarser returns the record with points at least that long, each the mean of several.
+func (r Record) Coarser(dwell time.Duration) Record {
+	n := min(len(r.Powers), r.points(dwell)+1)
+	coarse := Record{Dwell: time.Duration(n) * r.Dwell}
+	for i := 0; i+n <= len(r.Powers); i += n {
+		coarse.Powers = append(coarse.Powers, mean(r.Powers[i:i+n]))
+	}
+	return coarse
+}
+
 // stretches is how many parts a record is cut into to follow its mean power.
 const stretches = 16
 

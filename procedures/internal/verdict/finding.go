@@ -17,6 +17,8 @@ type Finding struct {
 	// Beside is the level beside the emission; floor the most that the bench's own noise
 	// can be, and phase the part of that which is phase noise.
 	Beside, Floor, Phase float64
+	// Hidden is the part of Power that marks may hold which did not stand out of the noise.
+	Hidden float64
 	// Quiet, unless it is 0, is a level elsewhere that the phase noise here cannot exceed.
 	Quiet float64
 	// The emission is at most upTo times power, and at least downTo times what is left

@@ -1,0 +1,181 @@
+package measure
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"time"
+
+	"txbench/instruments"
+	"txbench/internal/units"
+	"txbench/procedures/internal/physics"
+	"txbench/procedures/internal/schedule"
+	"txbench/procedures/internal/spectrum"
+	"txbench/procedures/internal/timing"
+	"txbench/procedures/internal/verdict"
+)
+
+// Outcome is what a look into a sighting found.
+type Outcome int
+
+// The outcomes.
+const (
+	// Ordinary is an emission that is steady, or comes with the radio's packets.
+	Ordinary Outcome = iota
+	// Outside is one beyond the segment's edge.
+	Outside
+	// Passing is one that comes and goes by itself.
+	Passing
+	// Gone is one that did not show again.
+	Gone
+)
+
+// WithPassing finds a sighting's frequency with the peak detector, and then its timing. If it comes and goes by itself,
+// measure is called for the region in which it lies, with every reading following that timing.
+func (m *Bench) WithPassing(ctx context.Context, seg schedule.Segment, s Sighting, measure func(region units.Band) error) (Outcome, error) {
+	top, rbw, err := m.pinpoint(ctx, seg, s)
+	if err != nil || top.Power == 0 {
+		return Gone, err
+	}
+	if !seg.Band.Widened(rbw).Contains(top.Frequency) {
+		return Outside, nil
+	}
+	if swings, err := m.isSwingOfHarmonic(ctx, top, rbw, physics.InputOf(s.Settings)); err != nil || swings {
+		return Ordinary, err
+	}
+	i := slices.IndexFunc(m.timed, func(t timedSpot) bool {
+		return t.rbw == rbw && (t.Frequency-top.Frequency).Abs() < rbw/2 && top.Power < 2*t.Power && t.Power < 2*top.Power
+	})
+	if i < 0 {
+		t := timedSpot{Point: top, rbw: rbw}
+		if t.pattern, t.outcome, err = m.timePassing(ctx, top, rbw, physics.InputOf(s.Settings), top.Power*betweenCells > seg.Limit()); err != nil || t.outcome == Gone {
+			return Gone, err
+		}
+		i, m.timed = len(m.timed), append(m.timed, t)
+	}
+	if m.timed[i].outcome != Passing {
+		return m.timed[i].outcome, nil
+	}
+	defer m.timeBy(m.timed[i].pattern)()
+	return Passing, measure(units.Around(min(seg.Band.High, max(seg.Band.Low, top.Frequency)), seg.Reference/2))
+}
+
+// timedSpot is a peak whose timing has been found. Several segments and traces may show the same one.
+type timedSpot struct {
+	spectrum.Point
+	rbw     units.Frequency
+	pattern timing.Pattern
+	outcome Outcome
+}
+
+// passingWatch is the watch of one spot for what the job must find, that many times as long as a search's.
+func (m *Bench) passingWatch(times float64) physics.Watch {
+	share, gap, wanted := m.Intermittent()
+	if !wanted {
+		share, gap = schedule.UsualShare, schedule.UsualGap
+	}
+	t := physics.Passing(float64(share)/100/times, time.Duration(times*float64(gap)))
+	t.Span = t.Gap
+	if b := m.Bursts(); b.Period > 0 {
+		return physics.Watch{t, physics.InPackets(b, physics.MissInZoom)}
+	}
+	return physics.Watch{t}
+}
+
+// pinpoint holds the peaks over a sighting's region in the filter that it will be measured in. It returns the zero Point if it shows no more.
+func (m *Bench) pinpoint(ctx context.Context, seg schedule.Segment, s Sighting) (spectrum.Point, units.Frequency, error) {
+	band := s.Region.Within(seg.Band.Widened(s.Settings.RBW))
+	if seg.Summed || band.Empty() {
+		band = s.Region.Widened(s.Settings.RBW).Within(seg.Band)
+	}
+	rbw := m.finestRBW(seg, band)
+	q := physics.Sweep{Band: band.Widened(2 * rbw), RBW: rbw, Detection: physics.Peak, Density: 4, Input: physics.InputOf(s.Settings)}
+	// A broad emission or a short pulse reads lower in a narrower filter, and its sum less than the watch's.
+	seen := s.Power
+	if s.Settings.Detector == string(instruments.Peak) {
+		seen /= physics.SlowFilter(m.Bursts(), s.Settings.RBW, s.Settings.Summed > 0) // the overview has allowed for the carrier's marks
+	}
+	least := seen / 4 * math.Pow(float64(min(1, rbw/max(s.Settings.RBW, s.Settings.Summed))), 2)
+	// What cannot fail is not waited for a second time.
+	lengths := []float64{1}
+	if s.Power*betweenCells > seg.Limit() {
+		lengths = append(lengths, 4)
+	}
+	for _, times := range lengths {
+		zoom, err := m.watchBand(ctx, q, m.passingWatch(times))
+		if err != nil {
+			return spectrum.Point{}, rbw, err
+		}
+		top := zoom.Highest()
+		if top.Power > seen/4 || top.Power > least && top.Power > 2*zoom.Background(0.15, top) {
+			top.Frequency = zoom.Centroid(top, rbw/2)
+			return top, rbw, nil
+		}
+	}
+	// The watch's wide filter may have shown the skirt of an emission beyond the segment's edge.
+	if q.Band = s.Region.Widened(s.Settings.RBW).Within(m.Within()); seg.Summed || seg.Band.Covers(q.Band) {
+		return spectrum.Point{}, rbw, nil
+	}
+	zoom, err := m.watchBand(ctx, q, m.passingWatch(1))
+	if top := zoom.Highest(); top.Power > seen/2 {
+		return top, rbw, err
+	}
+	return spectrum.Point{}, rbw, err
+}
+
+// timePassing records a spot until it shows how its emission comes and goes, or that it is steady.
+func (m *Bench) timePassing(ctx context.Context, top spectrum.Point, rbw units.Frequency, in physics.Input, mayFail bool) (timing.Pattern, Outcome, error) {
+	// Noise has dips of a few times 1 / RBW. The skirts of a modulated carrier, and its harmonics, come and go with the test tone.
+	gap := units.Seconds(4 / float64(rbw))
+	const skirts = 2 // widths of the signal
+	carrierBand, fades := m.CarrierBand(), m.HarmonicAt(top.Frequency, rbw) > 0 && !schedule.ConstantEnvelope(m.EUT.Emission) && m.signal.Period == 0
+	if carrierBand.High > 0 && m.signal.Width > 0 && (fades || carrierBand.Widened(skirts*carrierBand.Width()+rbw).Contains(top.Frequency)) {
+		gap = max(gap, physics.ShortestAverage/2)
+	}
+	at := spot{top.Frequency, in, timing.Reader{RBW: rbw, LeastGap: gap, OverSteady: true, Noise: 2*m.thermalFloor(top.Frequency, rbw, in) + m.phaseFloor(top.Frequency, rbw)}}
+	_, length := m.passingWatch(1.5).Times()
+	var first timing.View
+	for try := 0; try < 2 || try < 3 && mayFail; try++ {
+		var err error
+		if first, err = m.look(ctx, at, length); err != nil {
+			return timing.Pattern{}, Gone, err
+		}
+		// With no gaps and far under its peak, it may be in a long pause, or be pulses too short for this record.
+		if first.Gaps && first.Whole() > 1 || !first.Gaps && first.Mean()*pulsesOverMean > top.Power {
+			break
+		}
+		length *= 3
+	}
+	p, power, err := m.refine(ctx, at, first)
+	carrier := m.carrierBursts()
+	switch {
+	case errors.Is(err, verdict.CarrierLost):
+		return p, Gone, nil // it is the emission that was lost
+	case err != nil:
+		return p, Gone, err
+	case power*physics.PeakNoise < top.Power && carrier.Period == 0, p.Period == 0 && first.Gaps:
+		return p, Gone, nil
+	case p.Period == 0:
+		return p, Ordinary, nil
+	case carrier.Period > 0 && p.Period < 2*carrier.Period && carrier.Period < 3*p.Period && (2*p.Mark > carrier.Mark || p.Ragged || physics.QuickFor(p.Mark) > rbw):
+		// These are the carrier's own marks, the crests of noise in them, or the clicks at their edges. Something slower may lie among them.
+		slower := at.reader.Read(first.Coarser(carrier.Period))
+		if p = timing.Combine([]timing.View{slower}, slower.On); p.Mark < 2*slower.Dwell || slower.On < 2*slower.Off || !slower.Clean() {
+			return p, Ordinary, nil
+		}
+	}
+	// No filter shows a true pulse as shorter than 1 / RBW.
+	p.Own, p.Ragged = true, p.Ragged || p.Mark < units.Seconds(1/float64(rbw))
+	return p, Passing, nil
+}
+
+// pulsesOverMean is how far a peak stands above the mean of pulses that are on for a hundredth of the time.
+const pulsesOverMean = 100
+
+// timeBy has every reading follow an emission's own pattern, or with the zero Pattern the carrier's, until the returned function is called.
+func (m *Bench) timeBy(p timing.Pattern) (undo func()) {
+	was := m.passing
+	m.passing = p
+	return func() { m.passing = was }
+}

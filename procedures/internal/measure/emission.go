@@ -40,7 +40,7 @@ func (m *Bench) NewFinding(f units.Frequency, band units.Band, l Level, beside f
 		found.Note, found.Passing = passingNote, true
 	}
 	proven := l.proven()
-	if !found.StandsOut() && l.Mean > 0 {
+	if l.Mean > 0 && (!found.StandsOut() || proven < alike*l.Mean) {
 		found.Hidden = l.Power - l.Mean
 	}
 	if b := m.Bursts(); b.Period > 0 && !found.StandsOut() && !physics.Follow(b, l.Settings.RBW).Follows {

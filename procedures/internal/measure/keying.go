@@ -25,14 +25,19 @@ func (m *Bench) heldAgainstPackets(l Level, marks timing.Marks, long, fine timin
 	if packets.Count > 0 {
 		l.keying = fine.Keying(m.Bursts(), filter.RBW, packets.Off, packets.On)
 	}
-	l.keyed = !l.keying.RulesOut() && marks.Count > 0 && !marks.Crests() && l.Power < alike*most && most < alike*l.Power
-	switch {
-	case l.keyed || marks.Clean():
+	// A few crests of noise may be level by chance.
+	const enoughMarks, mostlyKeyed = 4, 0.7
+	_, share := l.keying.Share()
+	l.keyed = share > mostlyKeyed && marks.Count >= enoughMarks && !marks.Crests() && l.Power < alike*most && most < alike*l.Power
+	if l.keyed || marks.Clean() && (marks.Count >= enoughMarks || l.Power < alike*most) {
 		return l
-	case l.keying.RulesOut():
-		most = packets.On
 	}
-	l.Power = max(least, min(l.Power, most))
+	if packets.Count > 0 {
+		// The marks of a line among stronger noise stand no higher than its crests, so they are no bound.
+		l.Power = max(packets.On+share*(most-packets.On), marks.Higher)
+	} else {
+		l.Power = max(least, min(l.Power, most))
+	}
 	l.Unproven = l.Power - least
 	return l
 }
@@ -47,21 +52,29 @@ func (m *Bench) settleKeying(ctx context.Context, f verdict.Finding, measure Gau
 	if !b.Keyed() || f.Power <= limit || least-f.Floor > limit || clearOfZero*rbw > f.Frequency {
 		return f, undo, nil
 	}
-	const mostRecords = 12
+	// raised is what a keyed share of the wide look's power adds to the finding.
 	var wide Level
-	var keying timing.Keying
-	for n := 0; err == nil && (n == 0 || keying.Open() && n < mostRecords); n++ {
-		wide, err = m.LevelAt(ctx, f.Frequency, rbw, physics.PreciseSamples, physics.InputOf(f.Settings))
-		keying = keying.With(wide.keying)
-	}
 	noise := m.thermalFloor(f.Frequency, rbw, physics.InputOf(f.Settings))
-	switch {
-	case err != nil:
-	case wide.keyed && !keying.RulesOut() && wide.Power < alike*f.Power:
+	raised := func(share float64) float64 { return min(least, share*max(least, wide.proven()-noise)) * (1/b.Fill - 1) }
+	const mostRecords = 24
+	var keying timing.Keying
+	for range mostRecords {
+		if wide, err = m.LevelAt(ctx, f.Frequency, rbw, physics.PreciseSamples, physics.InputOf(f.Settings)); err != nil {
+			return f, undo, err
+		}
+		keying = keying.With(wide.keying)
+		if likely, most := keying.Share(); least+raised(most) <= limit || least+raised(likely/2) > limit {
+			break // more records would change nothing
+		}
+	}
+	switch _, share := keying.Share(); {
+	case wide.keyed && wide.Power < alike*f.Power:
 		f.DownTo = min(1, max(least, wide.proven()-max(0, noise-f.Floor))/f.Power)
-	case keying.RulesOut() && wide.proven() < 2*least*float64(max(1, rbw/reference))+noise:
+	case least+raised(share) < f.Power/alike:
 		undo = m.timeBy(b.Unkeyed())
-		f, err = measure(ctx, physics.InputOf(f.Settings))
+		if f, err = measure(ctx, physics.InputOf(f.Settings)); err == nil {
+			f.Widen(1, 1+raised(share)/f.Power, keyingUnseen)
+		}
 	}
 	return f, undo, err
 }

@@ -85,6 +85,9 @@ func (m *Bench) lookInto(ctx context.Context, seg schedule.Segment, s Sighting, 
 			return nil // another trace of the watch has shown it already
 		}
 		f, err := m.MeasureRegion(ctx, seg, region, physics.InputOf(s.Settings), nil)
+		if wider := m.widestFor(seg, s); err == nil && !f.Settles(limit) && wider > f.Settings.RBW {
+			f, err = m.throughWider(ctx, f, region.Centre(), wider, limit)
+		}
 		if f.Power*f.UpTo > limit || seg.Band.Widened(seg.Reference/8).Contains(f.Frequency) {
 			found = append(found, f)
 		}
@@ -97,6 +100,18 @@ func (m *Bench) lookInto(ctx context.Context, seg schedule.Segment, s Sighting, 
 		found = append(found, f)
 	}
 	return found, hides, err
+}
+
+// throughWider reads pulses that were summed in too narrow a filter once more, in a wider one that is still within
+// the reference bandwidth. That can prove a fail, and if it follows them it bounds what the sum has lost.
+func (m *Bench) throughWider(ctx context.Context, sum verdict.Finding, at, rbw units.Frequency, limit float64) (verdict.Finding, error) {
+	line, err := m.atSpot(verdict.Finding{Frequency: at, Band: sum.Band, Settings: record.Settings{RBW: rbw}}, at)(ctx, physics.InputOf(sum.Settings))
+	if err != nil || line.Fails(limit) && sum.Band.Widened(-rbw/2).Contains(at) {
+		return line, err
+	}
+	most := line.Power * physics.Stretched(m.Bursts().Mark, rbw)
+	sum.UpTo = min(sum.UpTo, max(1, (sum.Floor+most)/sum.Power))
+	return sum, nil
 }
 
 // failsAt reports that one of the findings fails where the sighting was.

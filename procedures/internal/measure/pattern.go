@@ -111,7 +111,10 @@ func (m *Bench) refine(ctx context.Context, at spot, first timing.View) (timing.
 			finest = quickest
 		}
 		// A peak above the level means that there is more inside. One finer record also finds gaps too short to raise it.
-		const ripple = 1.25
+		ripple := 1.25
+		if at.reader.Keyed {
+			ripple = 1.06 // a code may have few spaces
+		}
 		explained := last.Resolved() && peak.Power < ripple*last.On && (last.Clean() || !last.Gaps && len(views) > 1)
 		if explained || last.Dwell < finest*3/2 {
 			break

@@ -41,11 +41,11 @@ func (m *Bench) MeasureRegion(ctx context.Context, seg schedule.Segment, region 
 	}
 	f, err := measure(ctx, in)
 	// What has a timing of its own is one emission, so it is enough that it lies inside. A narrow filter might not follow it.
-	reach := 2 * reference
-	if m.Bursts().Own && f.StandsOut() {
-		reach = reference / 4
+	filter := units.Around(f.Frequency, 2*reference)
+	if m.Bursts().Own && f.StandsOut() && m.OnSite == nil {
+		filter = units.Around(region.Centre(), reference/4)
 	}
-	if err == nil && !sums && f.Power > limit && !seg.Domain.Covers(units.Around(f.Frequency, reach)) {
+	if err == nil && !sums && f.Power > limit && !seg.Domain.Covers(filter) {
 		// The filter reaches over an edge, beyond which another limit holds.
 		sums, measure = true, summed(units.Around(f.Frequency, 3*reference))
 		if f, err = measure(ctx, in); err == nil && f.Power <= limit && region.Width() > 4*reference {

@@ -65,7 +65,7 @@ func (f Filter) Alone() Filter {
 // Stretched is the most by which a filter reads pulses low that it shows as that long. It is infinite if that may be all its own response.
 func Stretched(shown time.Duration, rbw units.Frequency) float64 {
 	// Noise may make its response seem this long, in units of 1 / RBW.
-	const response = 1.2
+	const response = 1.6
 	x := float64(rbw) * shown.Seconds()
 	return 1 / math.Pow(math.Erf(1.334*math.Sqrt(max(0, x*x-response*response))), 2)
 }
@@ -99,6 +99,9 @@ func (f Filter) Level(m timing.Marks, dwell time.Duration) (power, unproven floa
 		if p.Period > 3*f.Shows {
 			power = min(power, m.On+(m.Top-m.On)*f.cut*diluted*f.Shows.Seconds()/(p.On.Seconds()*p.Fill))
 		}
+	}
+	if p.Own {
+		power = max(power, m.Higher) // two emissions come and go here
 	}
 	if m.Crests() || p.Ragged {
 		proven = min(proven, m.Bulk())

@@ -46,11 +46,14 @@ func (k Keying) With(o Keying) Keying {
 	return Keying{k.nearby + o.nearby, k.apart + o.apart, k.keyed + o.keyed, k.samples + o.samples, k.marks + o.marks}
 }
 
-// RulesOut reports that the emission is not keyed: even with the scatter it shows under a third of what keying would.
-func (k Keying) RulesOut() bool {
-	const leastMarks, deviations = 16, 2
-	return k.marks >= leastMarks && k.apart-k.nearby+deviations*k.nearby/math.Sqrt(k.samples) < k.keyed/3
+// Share is how much of the packets' mean power is keyed: the likeliest, and the most that the scatter allows.
+// Both are 1 if the records cannot tell.
+func (k Keying) Share() (likely, most float64) {
+	const leastMarks = 16
+	if k.marks < leastMarks {
+		return 1, 1
+	}
+	share := func(excess float64) float64 { return min(1, math.Sqrt(max(0, excess)/k.keyed)) }
+	return share(k.apart - k.nearby), share(k.apart - k.nearby + k.nearby/math.Sqrt(k.samples))
 }
 
-// Open reports that more records may yet rule keying out.
-func (k Keying) Open() bool { return k.samples > 0 && !k.RulesOut() && k.apart-k.nearby < k.keyed }

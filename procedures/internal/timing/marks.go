@@ -38,6 +38,8 @@ type Marks struct {
 	Energy float64
 	// Between is how many points lie between the two levels for each that is on. Level marks have few, and the crests of noise many.
 	Between float64
+	// Higher, unless it is 0, is the level of the higher marks where there are two kinds.
+	Higher float64
 	// Uneven is the standard deviation of the marks' height, as a share of its mean.
 	Uneven float64
 
@@ -119,10 +121,10 @@ func (r Record) Marks(g Gate) Marks {
 		return m // what lies between the levels is the neighbouring channels
 	}
 	m.Between = countBetween(smooth, m.Off+(m.On-m.Off)/4, m.Off+(m.On-m.Off)*0.6) / max(1, countBetween(smooth, m.Off+(m.On-m.Off)*0.6, math.Inf(1)))
-	// Noise leaves many points just under its crests. Uneven marks without those are of two emissions, and the higher counts.
+	// Noise leaves many points just under its crests. Uneven marks without those have two heights.
 	const apart, higher = 0.1, 0.9
 	if m.Uneven > noiseLike && m.Between < apart {
-		m.On = quantile(heights, higher)
+		m.Higher = quantile(heights, higher)
 	}
 	return m
 }

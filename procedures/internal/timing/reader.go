@@ -99,7 +99,7 @@ func (d Reader) through(r Record, g Gate, depth float64) View {
 // Shallow returns the pattern, and the power of the marks, of packets whose keying leaves the spaces too high for a
 // threshold to cut out. It takes a long record and a fine one. The power is 0 for any other signal.
 func (d Reader) Shallow(long, fine Record) (Pattern, float64) {
-	if !d.Keyed || d.Unbroken {
+	if !d.Keyed && !d.MayBeKeyed || d.Unbroken || d.Hops {
 		return Pattern{}, 0
 	}
 	d.Keyed, d.MayBeKeyed = false, false

@@ -114,19 +114,21 @@ func TestPacketsOfDifferentLengthsAreNoTrainOfMarks(t *testing.T) {
 	assert.False(t, Combine([]View{view}, view.On).Keyed())
 }
 
-func TestKeyingIsRuledOutOnlyForWhatIsNotKeyed(t *testing.T) {
+func TestTheKeyedShareOfAnEmission(t *testing.T) {
 	const mark = 8 * dwell
 	p := Pattern{On: 400 * time.Millisecond, Mark: mark, Fill: 0.5}
 	for seed := range uint64(10) {
 		random := rand.New(rand.NewPCG(seed, 7))
 		var symbol float64
+		keyed := func(at time.Duration) float64 {
+			if at%mark == 0 {
+				symbol = float64(2 * random.IntN(2))
+			}
+			return symbol
+		}
 		for name, inside := range map[string]func(at time.Duration) float64{
-			"keyed": func(at time.Duration) float64 {
-				if at%mark == 0 {
-					symbol = float64(2 * random.IntN(2))
-				}
-				return symbol
-			},
+			"keyed": keyed,
+			"half keyed": func(at time.Duration) float64 { return keyed(at)/2 + (random.ExpFloat64()+random.ExpFloat64())/4 },
 			"a line":      func(time.Duration) float64 { return 1 },
 			"broad noise": func(time.Duration) float64 { return (random.ExpFloat64() + random.ExpFloat64()) / 2 },
 			"slow fading": func(at time.Duration) float64 { return 1 + 0.4*math.Sin(float64(at)/float64(20*mark)) },
@@ -137,7 +139,10 @@ func TestKeyingIsRuledOutOnlyForWhatIsNotKeyed(t *testing.T) {
 				}
 				return 0
 			})
-			assert.Equal(t, name != "keyed", r.Keying(p, rbw, 1e-3, 1).RulesOut(), "%s, seed %d", name, seed)
+			// The most that is keyed is never under the truth, and is well under all of it where none is.
+			_, most := r.Keying(p, rbw, 1e-3, 1).Share()
+			truth := map[string]float64{"keyed": 1, "half keyed": 0.5}[name]
+			assert.True(t, most >= truth*0.95 && most < truth+0.35, "%s, seed %d: %v", name, seed, most)
 		}
 	}
 }

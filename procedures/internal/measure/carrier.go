@@ -178,13 +178,15 @@ func (m *Bench) watchCarrier(ctx context.Context, state instruments.State, in ph
 	if err != nil || on.proven() < 10*off {
 		return 0, absent, err
 	}
-	m.proveByLevel(on.Power, in)
+	m.proveByLevel(on, in)
 	return units.FromMilliwatts(on.Power), visible, nil
 }
 
-// proveByLevel takes half of that power as the proof of transmission.
-func (m *Bench) proveByLevel(power float64, in physics.Input) {
-	m.reading, m.readingAt = power, in
+// proveByLevel takes half of that level as the proof of transmission.
+func (m *Bench) proveByLevel(on Level, in physics.Input) {
+	m.reading, m.readingUnproven, m.readingAt = on.Power, on.Unproven, in
+	// Less of a ragged signal is proven, and that part scatters more.
+	there := func(now Level) bool { return now.Power > on.Power/2 && now.proven() > min(on.Power/2, on.proven()/4) }
 	m.present = func(ctx context.Context) (bool, error) {
 		// A quick look comes first. It spares the attenuator's relays if the last setting can take the carrier.
 		quick, last := in, m.lastInput
@@ -192,13 +194,13 @@ func (m *Bench) proveByLevel(power float64, in physics.Input) {
 			quick = last
 		}
 		now, err := m.readCarrier(ctx, physics.QuickSamples, quick)
-		if err == nil && now.proven() <= power/2 {
-			if now, err = m.CarrierLevel(ctx, in); now.proven() > power/2 {
+		if err == nil && !there(now) {
+			if now, err = m.CarrierLevel(ctx, in); there(now) {
 				defer m.timeBy(timing.Pattern{})()
 				m.expectLongerGaps()
 			}
 		}
-		return now.proven() > power/2, err
+		return there(now), err
 	}
 }
 

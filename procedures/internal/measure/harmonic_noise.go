@@ -52,11 +52,7 @@ func (m *Bench) harmonicUnderNoise(ctx context.Context, first verdict.Finding, h
 		return verdict.Finding{}, nil
 	}
 	own := m.ownHarmonic(first, harmonic)
-	var height float64
-	top, err := b.bound(ctx, min(m.Within().High, first.Frequency), in, limit, func(steps []spectrum.Step) float64 {
-		height = steps[0].Power
-		return unmixed(steps, harmonic, own)
-	})
+	top, err := b.bound(ctx, min(m.Within().High, first.Frequency), in, limit, func(steps []spectrum.Step) float64 { return unmixed(steps, harmonic, own) })
 	most, floor, settings := top, b.noise[in], b.last.Settings
 	// The analyzer's own may also hide a neighbour of the harmonic.
 	for _, cell := range cells {
@@ -70,7 +66,7 @@ func (m *Bench) harmonicUnderNoise(ctx context.Context, first verdict.Finding, h
 		other, err = b.bound(ctx, cell.Centre(), in, limit, func(steps []spectrum.Step) float64 {
 			// The radio's harmonic has the shape of the analyzer's. A neighbour is on another frequency, so nothing cancels it.
 			last := steps[len(steps)-1]
-			return min(top*min(1, steps[0].Power/height)+betweenHalves*(last.Power+last.Blur), betweenHalves*unmixed(steps, harmonic, own))
+			return min(top*min(1, steps[0].Power/max(first.Above(), top))+betweenHalves*(last.Power+last.Blur), betweenHalves*unmixed(steps, harmonic, own))
 		})
 		most = max(most, other)
 	}

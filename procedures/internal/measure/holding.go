@@ -46,7 +46,7 @@ func (m *Bench) takeOver(ctx context.Context) error {
 		return m.Rig.UnkeyIfHeld(ctx)
 	}
 	m.carrier = *held
-	m.proveByLevel(held.reading, held.readingAt)
+	m.proveByLevel(Level{Power: held.reading, Unproven: held.readingUnproven}, held.readingAt)
 	err := m.Prove(ctx)
 	if verdict.AsDoubt(err) == nil && !errors.Is(err, errReplan) {
 		return err

@@ -34,8 +34,8 @@ type carrier struct {
 	// passing is the pattern of an emission that comes and goes by itself, while that is being measured.
 	passing timing.Pattern
 	// reading is the carrier's level that present compares with, in milliwatts, if it goes by one.
-	reading   float64
-	readingAt physics.Input
+	reading, readingUnproven float64
+	readingAt                physics.Input
 	// quiet is the last look at the channel before the radio was keyed.
 	quiet quietLook
 	// silent is set once the radio has been given up on.

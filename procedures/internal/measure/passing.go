@@ -85,7 +85,7 @@ func (m *Bench) lookInto(ctx context.Context, seg schedule.Segment, s Sighting, 
 			return nil // another trace of the watch has shown it already
 		}
 		f, err := m.MeasureRegion(ctx, seg, region, physics.InputOf(s.Settings), nil)
-		if wider := m.widestFor(seg, s); err == nil && !f.Settles(limit) && wider > f.Settings.RBW {
+		if wider := m.widestFor(seg, region.Centre()); err == nil && !f.Settles(limit) && wider > f.Settings.RBW {
 			f, err = m.throughWider(ctx, f, region.Centre(), wider, limit)
 		}
 		if f.Power*f.UpTo > limit || seg.Band.Widened(seg.Reference/8).Contains(f.Frequency) {

@@ -44,8 +44,8 @@ func (m *Bench) WithPassing(ctx context.Context, seg schedule.Segment, s Sightin
 	if swings, err := m.isSwingOfHarmonic(ctx, top, rbw, physics.InputOf(s.Settings)); err != nil || swings {
 		return Ordinary, err
 	}
-	// A filter too narrow for short pulses would run them together, so they are timed in the widest that is known to be clear.
-	rbw = max(rbw, m.widestFor(seg, s))
+	// A filter too narrow for short pulses would run them together, so they are timed in the widest that is clear.
+	rbw = max(rbw, m.widestFor(seg, top.Frequency))
 	i := slices.IndexFunc(m.timed, func(t timedSpot) bool {
 		return t.rbw == rbw && (t.Frequency-top.Frequency).Abs() < rbw/2 && top.Power < 2*t.Power && t.Power < 2*top.Power
 	})
@@ -63,9 +63,9 @@ func (m *Bench) WithPassing(ctx context.Context, seg schedule.Segment, s Sightin
 	return Passing, measure(units.Around(min(seg.Band.High, max(seg.Band.Low, top.Frequency)), seg.Reference/2))
 }
 
-// widestFor is the sighting's own filter, as far as that is within the reference bandwidth.
-func (m *Bench) widestFor(seg schedule.Segment, s Sighting) units.Frequency {
-	return physics.RBWAtMost(m.caps, min(s.Settings.RBW, seg.Reference))
+// widestFor is the widest filter at f, up to the reference bandwidth, that keeps the carrier and 0 Hz out.
+func (m *Bench) widestFor(seg schedule.Segment, f units.Frequency) units.Frequency {
+	return physics.ClearOf(m.caps, min(seg.Reference, f/physics.LeakReach), units.Around(f, 0), m.CarrierBand())
 }
 
 // timedSpot is a peak whose timing has been found. Several segments and traces may show the same one.

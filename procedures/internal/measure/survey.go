@@ -84,7 +84,7 @@ func (m *Bench) survey(ctx context.Context, state instruments.State) (sight, err
 		m.noteCentre(m.signal.Centre, m.signal.Width)
 	}
 	m.atInput = m.signal.Level.Plus(-loss)
-	m.proveByLevel(on.Power, m.CarrierInput())
+	m.proveByLevel(on, m.CarrierInput())
 	return visible, nil
 }
 

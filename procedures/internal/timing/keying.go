@@ -56,4 +56,3 @@ func (k Keying) Share() (likely, most float64) {
 	share := func(excess float64) float64 { return min(1, math.Sqrt(max(0, excess)/k.keyed)) }
 	return share(k.apart - k.nearby), share(k.apart - k.nearby + k.nearby/math.Sqrt(k.samples))
 }
-

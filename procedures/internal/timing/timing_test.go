@@ -127,8 +127,8 @@ func TestTheKeyedShareOfAnEmission(t *testing.T) {
 			return symbol
 		}
 		for name, inside := range map[string]func(at time.Duration) float64{
-			"keyed": keyed,
-			"half keyed": func(at time.Duration) float64 { return keyed(at)/2 + (random.ExpFloat64()+random.ExpFloat64())/4 },
+			"keyed":       keyed,
+			"half keyed":  func(at time.Duration) float64 { return keyed(at)/2 + (random.ExpFloat64()+random.ExpFloat64())/4 },
 			"a line":      func(time.Duration) float64 { return 1 },
 			"broad noise": func(time.Duration) float64 { return (random.ExpFloat64() + random.ExpFloat64()) / 2 },
 			"slow fading": func(at time.Duration) float64 { return 1 + 0.4*math.Sin(float64(at)/float64(20*mark)) },

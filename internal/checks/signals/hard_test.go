@@ -37,6 +37,21 @@ var hardCases = []hardCase{
 			`spur = [{frequency = "651.3 MHz", level = "-55.5 dBm", intermittent = {share = "50 %", gap = "1 s"}}]`},
 	{"narrow noise with the packets", "one-percent", "spurious", false,
 		"signal = \"fsk\"\npackets = { on = \"56 ms\", every = \"1 s\" }\n" + `spur = [{frequency = "25.86 MHz", width = "2 kHz", level = "-37.5 dBm"}]`},
+	{"pulses beside a harmonic", "dmr", "spurious", true,
+		dmrSlots + `harmonics = ["-70 dBc"]` + "\n" + `spur = [{frequency = "866.26 MHz", level = "-34.2 dBm", packets = {on = "1 ms", every = "13.7 ms"}}]`},
+	{"a keyed line in stronger noise that is not keyed", "door-remote", "spurious", true,
+		keyedPackets + "marks = \"15 %\"\n" + `spur = [{frequency = "68.45 MHz", level = "-52.8 dBm"}, {frequency = "68.45 MHz", width = "80 kHz", level = "-55.4 dBm"}]`},
+	{"a line that comes and goes beside noise in the packets", "dmr", "spurious", true,
+		"signal = \"fsk\"\npackets = { on = \"1.3 ms\", every = \"13 ms\" }\n" +
+			`spur = [{frequency = "577.04 MHz", level = "-52.3 dBm", intermittent = {share = "30 %", gap = "1 s"}}, {frequency = "577.085 MHz", width = "20 kHz", level = "-54.7 dBm"}]`},
+	{"pulses on top of a weaker line that comes and goes", "steady", "spurious", true,
+		`spur = [{frequency = "64.075 MHz", level = "-51.6 dBm", packets = {on = "200 us", every = "2.1 ms"}}, {frequency = "64.08 MHz", level = "-55.4 dBm", intermittent = {share = "30 %", gap = "1 s"}}]`},
+	{"pulses that a summing filter runs together", "dmr", "spurious", true,
+		dmrSlots + `spur = [{offset = "360 kHz", level = "-34.4 dBm", packets = {on = "50 us", every = "340 us"}}]`},
+	{"steady noise beside a carrier that is keyed without a pause", "door-remote", "spurious", false,
+		"signal = \"ook\"\nsymbol_rate = \"4.8 kHz\"\n" + `spur = [{frequency = "60.8 MHz", width = "30 kHz", level = "-55.3 dBm"}]`},
+	{"the analyzer's own harmonic of shallow keying", "door-remote", "spurious", false,
+		"power = \"13 dBm\"\nsignal = \"ask\"\nmarks = \"85 %\"\ndepth = \"70 %\"\npackets = { on = \"10 ms\", every = \"50 ms\" }\n[instruments.analyzer]\nsecond_order_intercept = \"25 dBm\""},
 }
 
 // What is over its limit must not pass, and what is within it must not fail. Either may be inconclusive.

@@ -91,3 +91,10 @@ func TestThePowerOfPacketsWithShortPauses(t *testing.T) {
 		})
 	}
 }
+
+// The packet's mean is 0.7 dB under its marks.
+func TestThePowerOfKeyingWithFewSpaces(t *testing.T) {
+	t.Parallel()
+	run(t, planted(t, "wall-switch", "power", "power = \"10.5 dBm\"\nsignal = \"ook\"\nsymbol_rate = \"50 kHz\"\nmarks = \"85 %\"\npackets = { on = \"3 ms\", every = \"20 ms\" }")).
+		reads("power", "tx", 0, 10.5, 0.2)
+}

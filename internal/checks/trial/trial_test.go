@@ -164,7 +164,11 @@ func (c trialCase) judge(t *testing.T, o outcome, count *tally) (notable bool) {
 	// An estimate cannot know of packets that the plan does not declare.
 	if c.good && (!c.radio.bursts || c.radio.timingDeclared) {
 		ratio := o.estimate / o.BenchSeconds()
-		if count.share("estimates", "within 25 %", math.Abs(ratio-1) <= 0.25); os.Getenv("TXBENCH_TRIAL_TIMES") != "" {
+		near := math.Abs(ratio-1) <= 0.25
+		if len(c.radio.faults) == 0 {
+			count.share("estimates for sound radios", "within 25 %", near)
+		}
+		if count.share("estimates", "within 25 %", near); os.Getenv("TXBENCH_TRIAL_TIMES") != "" {
 			note("%.0f s, estimated as %.0f s", o.BenchSeconds(), o.estimate)
 		}
 	}

@@ -291,8 +291,12 @@ func (r *radio) plantSpurs(d dice) {
 	case r.hop > 0:
 	case d.chance(0.2) && spuriousLimit(r.channel, false) == limit:
 		over, from, to := d.fromLimit(0.5), 0.8*r.offset, 1.2*r.offset+3*reference
+		level := limit + over + dB((to-from)/reference)
+		if r.bandwidthUnknown && level > r.power-27 {
+			return // it would count towards the measured bandwidth, and so move the boundary
+		}
 		add(&r.tables, "[[transmitter.splatter]]\nfrom = \"%.0f Hz\"\nto = \"%.0f Hz\"\nlevel = \"%.3f dBm\"\nside = %q",
-			from, to, limit+over+dB((to-from)/reference), map[float64]string{-1: "lower", 1: "upper"}[side])
+			from, to, level, map[float64]string{-1: "lower", 1: "upper"}[side])
 		if over > 0 {
 			r.fails("boundary", "tx", r.centre+side*r.offset, reference)
 		}

@@ -45,9 +45,9 @@ func (m *Bench) BandCentre(ctx context.Context) (Counted, error) {
 		return c, err
 	}
 	c.addRival(middle)
-	// That middle is found to about this part of the band. If it is clear of the limit, the symbols need no more allowance.
+	// The middle of a swing is found to about this part of the band. If it is clear of the limit, the symbols need no more allowance.
 	const foundTo = 2500
-	if m.farFromLimit(middle, edges.band.Width()/foundTo) {
+	if !schedule.ConstantEnvelope(m.EUT.Emission) || m.farFromLimit(middle, edges.band.Width()/foundTo) {
 		c.Unsure = shape.blur(edges.settings.RBW)
 	}
 	return c, nil

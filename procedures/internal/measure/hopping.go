@@ -28,6 +28,7 @@ func (m *Bench) findHop(ctx context.Context, noise float64, in physics.Input) (f
 	if used := s.Stretches(top.Power/4, band.Width()); used[0].Width() < 2*q.RBW+bn {
 		return false, staysPut(top.Frequency)
 	}
+	m.signal.Level = units.FromMilliwatts(top.Power)
 	m.signal.Hop, m.signal.Centre, m.signal.Width = s.Centroid(top, q.RBW/2), band.Centre(), band.Width()
 	return true, nil
 }

@@ -124,7 +124,7 @@ func (m *Bench) levelOfMarks(ctx context.Context, f units.Frequency, filter phys
 		}
 		l.Unproven = l.Power - proven
 	}
-	if b.Keyed() && filter.Follows {
+	if b.Keyed() && filter.Follows && !m.CarrierBand().Contains(f) {
 		l = m.heldAgainstPackets(l, marks, long, r, filter)
 	}
 	return l, nil

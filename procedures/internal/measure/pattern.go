@@ -46,23 +46,10 @@ func (m *Bench) timeCarrier(ctx context.Context, rbw units.Frequency, noise floa
 	at := spot{m.carrierAt(), in, timing.Reader{RBW: rbw, LeastGap: m.LeastGap(), Noise: noise, Hops: m.signal.Hop > 0,
 		Keyed: schedule.KeysCarrier(class), MayBeKeyed: !schedule.UsuallyContinuous(class)}}
 	setPattern(&m.signal, timing.Pattern{})
-	began, length := m.Rig.KeyedFor(), min(m.longLook(), m.Rig.Longest())
-	first, err := m.look(ctx, at, length)
-	if err != nil || first.Peak() < clearOfNoise*noise {
+	began := m.Rig.KeyedFor()
+	first, err := m.firstLook(ctx, at)
+	if err != nil || first.Dwell == 0 {
 		return 0, err
-	}
-	// Few packets say little of the longest gap, so the look is lengthened, twice at most.
-	for range 2 {
-		if !first.Gaps || first.Settled() || length == m.Rig.Longest() {
-			break
-		}
-		length = min(3*length, m.Rig.Longest())
-		if first, err = m.look(ctx, at, length); err != nil {
-			return 0, err
-		}
-		if first.Peak() < clearOfNoise*noise {
-			return 0, verdict.CarrierLost
-		}
 	}
 	if first.Gaps && first.Whole() == 0 {
 		return 0, verdict.CarrierLost
@@ -71,6 +58,8 @@ func (m *Bench) timeCarrier(ctx context.Context, rbw units.Frequency, noise floa
 	switch {
 	case err != nil:
 		return 0, err
+	case p.Period == 0 && at.reader.Hops:
+		return 0, unsteadySignal
 	case p.Period == 0:
 		if moves := first.Settles(0.3); moves > 0 {
 			return first.Last(), m.learnSettling(began + moves*5/4)
@@ -86,6 +75,31 @@ func (m *Bench) timeCarrier(ctx context.Context, rbw units.Frequency, noise floa
 	}
 	setPattern(&m.signal, p)
 	return power, nil
+}
+
+// firstLook records the carrier until the record holds enough packets to tell the longest gap.
+// It returns the zero View if there is no carrier.
+func (m *Bench) firstLook(ctx context.Context, at spot) (timing.View, error) {
+	// The look is lengthened twice at most, and further for a hopper until it has come back to this channel a few times.
+	const usual, forHopper, returns = 2, 4, 3
+	least, length := clearOfNoise*at.reader.Noise, min(m.longLook(), m.Rig.Longest())
+	for longer := 0; ; longer++ {
+		v, err := m.look(ctx, at, length)
+		if err != nil {
+			return v, err
+		}
+		away := at.reader.Hops && (v.Peak() < m.signal.Level.Milliwatts()/10 || v.Gaps && v.Whole() < returns)
+		switch last := length == m.Rig.Longest() || longer == forHopper; {
+		case away && !last:
+		case v.Peak() < least && longer == 0:
+			return timing.View{}, nil
+		case v.Peak() < least:
+			return v, verdict.CarrierLost
+		case !v.Gaps || v.Settled() || last || longer >= usual:
+			return v, nil
+		}
+		length = min(3*length, m.Rig.Longest())
+	}
 }
 
 // refine takes ever finer records until the marks are resolved, and returns the pattern and the power of the marks.

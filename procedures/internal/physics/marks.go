@@ -103,7 +103,7 @@ func (f Filter) Level(m timing.Marks, dwell time.Duration) (power, unproven floa
 	if p.Own {
 		power = max(power, m.Higher) // two emissions come and go here
 	}
-	if m.Crests() || p.Ragged {
+	if m.Crests() || p.Ragged && !m.Alike() {
 		proven = min(proven, m.Bulk())
 	}
 	return power, power - proven

@@ -52,17 +52,25 @@ const clean, noiseLike = 0.2, 0.4
 // crestExcess is how far the mean of noise is raised by a threshold that keeps half of it.
 const crestExcess = 2.2
 
+// highestCrest is how far the crests of steady noise stand over its middle level.
+const highestCrest = 15
+
 // Crests reports that what stands out is not level, and may be only the highest parts of something noise-like.
 func (m Marks) Crests() bool { return m.Count > 0 && (m.Uneven > noiseLike || m.Between > 1) }
 
 // Bulk is the least that the mean of something can be, if the marks are only its crests.
 // The more of it lies just under them, the higher they stand above that mean.
 func (m Marks) Bulk() float64 {
-	const highestCrest = 15 // over the middle level of steady noise
 	if m.On < highestCrest*m.Off {
 		return m.Off
 	}
 	return max(m.Off, m.On/crestExcess/max(1, m.Between))
+}
+
+// Alike reports many marks of one height, far above the noise. They are pulses, even if a filter has rounded them.
+func (m Marks) Alike() bool {
+	const many = 8
+	return m.Count >= many && m.Uneven < clean*2/3 && m.On > highestCrest*m.Off
 }
 
 // Clean reports marks so level that the threshold cannot have chosen among them.

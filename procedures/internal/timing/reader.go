@@ -58,7 +58,7 @@ func (d Reader) Read(r Record) View {
 	depth := deepGap
 	switch {
 	case d.Hops:
-		g.Threshold, depth = HopThreshold, 4
+		g.Threshold, depth = HopThreshold, shallowest
 	case d.Keyed || d.MayBeKeyed && r.hasTwoLevels():
 		if g.Threshold, g.Bridge, depth = KeyedThreshold, 0, 3.5; d.Keyed && d.Unbroken {
 			depth = shallowest
@@ -138,18 +138,28 @@ func (v View) upperLevel() float64 {
 	return 0
 }
 
-// WithoutDips drops each view that only cuts packets at the dips of a noise-like envelope. True gaps
-// inside a packet leave level marks, or raise them far over the level of a coarser view.
+// WithoutDips drops each view that only cuts packets at the dips of their noise. True gaps inside
+// a packet leave level marks, and raise them over the level of a coarser view.
 func WithoutDips(views []View) []View {
 	var kept []View
 	for _, v := range views {
-		if !v.Gaps || !v.Crests() || !slices.ContainsFunc(kept, func(coarser View) bool {
-			return coarser.Whole() > 0 && coarser.Resolved() && (v.On < crestExcess*coarser.On || v.Between > 1 && coarser.Clean())
-		}) {
+		if !v.Gaps || !slices.ContainsFunc(kept, v.cutsDipsOf) {
 			kept = append(kept, v)
 		}
 	}
 	return kept
+}
+
+// cutsDipsOf reports that the view's marks are only parts of those that a coarser one shows whole.
+func (v View) cutsDipsOf(coarser View) bool {
+	const sameLevel, farShorter = 1.15, 4
+	switch {
+	case coarser.Whole() == 0 || !coarser.Resolved():
+		return false
+	case v.Crests():
+		return v.On < crestExcess*coarser.On || v.Between > 1 && coarser.Clean()
+	}
+	return coarser.Clean() && v.On < sameLevel*coarser.On && v.Whole() > 0 && farShorter*v.Shortest(v.On) < coarser.Shortest(coarser.On)
 }
 
 // WithoutCrests drops the finest views as far as they only cut a noise-like envelope, or a weak one, into its crests.

@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -35,10 +36,8 @@ func (m *Bench) BandCentre(ctx context.Context) (Counted, error) {
 		return c, nil
 	}
 	// What the packet's own symbols do to the centre has been allowed for so far. Now it matters, and is measured.
-	middle := shape.outer.mean()
-	if schedule.ConstantEnvelope(m.EUT.Emission) {
-		middle, err = m.middleOfSwing(ctx, edges.band)
-	}
+	swing, err := m.middleOfSwing(ctx, edges.band)
+	middle := cmp.Or(swing, shape.outer.mean())
 	// Symbols move the centre by less than this part of the band. Any more is the radio's own lopsided spectrum, which the clause counts.
 	const bySymbols = 30
 	if err != nil || (middle-c.Frequency).Abs() > edges.band.Width()/bySymbols {
@@ -47,7 +46,7 @@ func (m *Bench) BandCentre(ctx context.Context) (Counted, error) {
 	c.addRival(middle)
 	// The middle of a swing is found to about this part of the band. If it is clear of the limit, the symbols need no more allowance.
 	const foundTo = 2500
-	if !schedule.ConstantEnvelope(m.EUT.Emission) || m.farFromLimit(middle, edges.band.Width()/foundTo) {
+	if swing == 0 || m.farFromLimit(middle, edges.band.Width()/foundTo) {
 		c.Unsure = shape.blur(edges.settings.RBW)
 	}
 	return c, nil
@@ -104,13 +103,16 @@ func (m *Bench) centreOf(shape shapeOfBand, settings record.Settings) Counted {
 }
 
 // middleOfSwing finds the middle between the highest and the lowest frequency of a constant envelope.
-// The peaks on the slopes of a wide filter show those, however seldom the packet's symbols go there.
+// The peaks on the slopes of a wide filter show those, however seldom the packet's symbols go there. It returns 0 for any other signal.
 func (m *Bench) middleOfSwing(ctx context.Context, band units.Band) (units.Frequency, error) {
-	// Further down the slopes, the clicks at a packet's ends begin to show.
-	const down = 2.5
+	// Further down the slopes, the clicks at a packet's ends begin to show. A constant envelope has no peaks that far over its level.
+	const down, level = 2.5, 1.6
+	if !schedule.ConstantEnvelope(m.EUT.Emission) {
+		return 0, nil
+	}
 	rbw := physics.RBWAtMost(m.caps, band.Width()/2)
 	s, err := m.sweepInSteps(ctx, physics.Sweep{Band: band.Widened(rbw), RBW: rbw, Detection: physics.Peak, Density: 4, Input: m.CarrierInput()})
-	if err != nil {
+	if err != nil || s.Highest().Power > level*m.signal.Level.Milliwatts() {
 		return 0, err
 	}
 	return s.Flanks(down).Centre(), nil

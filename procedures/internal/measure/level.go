@@ -124,8 +124,14 @@ func (m *Bench) levelOfMarks(ctx context.Context, f units.Frequency, filter phys
 		}
 		l.Unproven = l.Power - proven
 	}
-	if b.Keyed() && filter.Follows && !m.CarrierBand().Contains(f) {
+	switch {
+	case m.CarrierBand().Contains(f):
+	case b.Keyed() && filter.Follows:
 		l = m.heldAgainstPackets(l, marks, long, r, filter)
+	case m.signal.Hop > 0 && !b.Own && m.HarmonicAt(f, filter.RBW) == 0:
+		// Only the highest packets were kept, as those of one channel. Here they may be the crests of noise that comes with all.
+		all, unproven := filter.Level(m.marksOver(r, filter, timing.PacketThreshold), r.Dwell)
+		l.Unproven = max(l.Unproven, l.Power-all+unproven)
 	}
 	return l, nil
 }
@@ -159,14 +165,18 @@ func (m *Bench) mostPoints() int { return min(physics.MostPoints, m.caps.MaxPoin
 
 // marksIn tells on from off in a record, as finely as the filter shows them.
 func (m *Bench) marksIn(r timing.Record, filter physics.Filter) timing.Marks {
-	b := m.Bursts()
-	g := timing.Gate{RBW: filter.RBW, Width: filter.Gate(), Threshold: timing.PacketThreshold, Quiet: b.Quiet()}
-	switch {
+	switch b := m.Bursts(); {
 	case m.signal.Hop > 0 && !b.Own:
-		g.Threshold = timing.HopThreshold
+		return m.marksOver(r, filter, timing.HopThreshold)
 	case filter.Follows && (b.Keyed() || schedule.KeysCarrier(m.EUT.Emission)):
-		g.Threshold = timing.KeyedThreshold
+		return m.marksOver(r, filter, timing.KeyedThreshold)
 	}
+	return m.marksOver(r, filter, timing.PacketThreshold)
+}
+
+// marksOver is marksIn with that threshold.
+func (m *Bench) marksOver(r timing.Record, filter physics.Filter, threshold float64) timing.Marks {
+	g := timing.Gate{RBW: filter.RBW, Width: filter.Gate(), Threshold: threshold, Quiet: m.Bursts().Quiet()}
 	if float64(filter.RBW)*r.Dwell.Seconds() > pointAlone {
 		// A gate would join packets across a short pause. Strong, level ones need none.
 		const strong = 4

@@ -34,24 +34,24 @@ const (
 // WithPassing finds a sighting's frequency with the peak detector, and then its timing. If it comes and goes by itself,
 // measure is called for the region in which it lies, with every reading following that timing.
 func (m *Bench) WithPassing(ctx context.Context, seg schedule.Segment, s Sighting, measure func(region units.Band) error) (Outcome, error) {
-	top, rbw, err := m.pinpoint(ctx, seg, s)
+	top, err := m.pinpoint(ctx, seg, s)
 	if err != nil || top.Power == 0 {
 		return Gone, err
 	}
-	if !seg.Band.Widened(rbw).Contains(top.Frequency) {
+	if !seg.Band.Widened(top.rbw).Contains(top.Frequency) {
 		return Outside, nil
 	}
-	if swings, err := m.isSwingOfHarmonic(ctx, top, rbw, physics.InputOf(s.Settings)); err != nil || swings {
+	if swings, err := m.isSwingOfHarmonic(ctx, top.Point, top.rbw, physics.InputOf(s.Settings)); err != nil || swings {
 		return Ordinary, err
 	}
 	// A filter too narrow for short pulses would run them together, so they are timed in the widest that is clear.
-	rbw = max(rbw, m.widestFor(seg, top.Frequency))
+	top.rbw = max(top.rbw, m.widestFor(seg, top.Frequency))
 	i := slices.IndexFunc(m.timed, func(t timedSpot) bool {
-		return t.rbw == rbw && (t.Frequency-top.Frequency).Abs() < rbw/2 && top.Power < 2*t.Power && t.Power < 2*top.Power
+		return t.rbw == top.rbw && (t.Frequency-top.Frequency).Abs() < top.rbw/2 && top.Power < 2*t.Power && t.Power < 2*top.Power
 	})
 	if i < 0 {
-		t := timedSpot{Point: top, rbw: rbw}
-		if t.pattern, t.outcome, err = m.timePassing(ctx, top, rbw, physics.InputOf(s.Settings), top.Power*betweenCells > seg.Limit()); err != nil || t.outcome == Gone {
+		t := timedSpot{peak: top}
+		if t.pattern, t.outcome, err = m.timePassing(ctx, top, physics.InputOf(s.Settings), top.Power*betweenCells > seg.Limit()); err != nil || t.outcome == Gone {
 			return Gone, err
 		}
 		i, m.timed = len(m.timed), append(m.timed, t)
@@ -68,10 +68,17 @@ func (m *Bench) widestFor(seg schedule.Segment, f units.Frequency) units.Frequen
 	return physics.ClearOf(m.caps, min(seg.Reference, f/physics.LeakReach), units.Around(f, 0), m.CarrierBand())
 }
 
+// peak is where a sighting has been found again, and the filter for it.
+type peak struct {
+	spectrum.Point
+	rbw units.Frequency
+	// alone says that it stands clear of what lies on both sides, and so is no part of a skirt.
+	alone bool
+}
+
 // timedSpot is a peak whose timing has been found. Several segments and traces may show the same one.
 type timedSpot struct {
-	spectrum.Point
-	rbw     units.Frequency
+	peak
 	pattern timing.Pattern
 	outcome Outcome
 }
@@ -90,8 +97,8 @@ func (m *Bench) passingWatch(times float64) physics.Watch {
 	return physics.Watch{t}
 }
 
-// pinpoint holds the peaks over a sighting's region in the filter that it will be measured in. It returns the zero Point if it shows no more.
-func (m *Bench) pinpoint(ctx context.Context, seg schedule.Segment, s Sighting) (spectrum.Point, units.Frequency, error) {
+// pinpoint holds the peaks over a sighting's region in the filter that it will be measured in. It returns the zero peak if it shows no more.
+func (m *Bench) pinpoint(ctx context.Context, seg schedule.Segment, s Sighting) (peak, error) {
 	band := s.Region.Within(seg.Band.Widened(s.Settings.RBW))
 	if seg.Summed || band.Empty() {
 		band = s.Region.Widened(s.Settings.RBW).Within(seg.Band)
@@ -112,34 +119,29 @@ func (m *Bench) pinpoint(ctx context.Context, seg schedule.Segment, s Sighting) 
 	for _, times := range lengths {
 		zoom, err := m.watchBand(ctx, q, m.passingWatch(times))
 		if err != nil {
-			return spectrum.Point{}, rbw, err
+			return peak{}, err
 		}
 		top := zoom.Highest()
 		if top.Power > seen/4 || top.Power > least && top.Power > 2*zoom.Background(0.15, top) {
+			const standsClear = 4
 			top.Frequency = zoom.Centroid(top, rbw/2)
-			return top, rbw, nil
+			return peak{top, rbw, top.Power > standsClear*zoom.Beside(0.3, top)}, nil
 		}
 	}
 	// The watch's wide filter may have shown the skirt of an emission beyond the segment's edge.
 	if q.Band = s.Region.Widened(s.Settings.RBW).Within(m.Within()); seg.Summed || seg.Band.Covers(q.Band) {
-		return spectrum.Point{}, rbw, nil
+		return peak{}, nil
 	}
 	zoom, err := m.watchBand(ctx, q, m.passingWatch(1))
 	if top := zoom.Highest(); top.Power > seen/2 {
-		return top, rbw, err
+		return peak{Point: top, rbw: rbw}, err
 	}
-	return spectrum.Point{}, rbw, err
+	return peak{}, err
 }
 
 // timePassing records a spot until it shows how its emission comes and goes, or that it is steady.
-func (m *Bench) timePassing(ctx context.Context, top spectrum.Point, rbw units.Frequency, in physics.Input, mayFail bool) (timing.Pattern, Outcome, error) {
-	// Noise has dips of a few times 1 / RBW. The skirts of a modulated carrier, and its harmonics, come and go with the test tone.
-	gap := units.Seconds(4 / float64(rbw))
-	const skirts = 2 // widths of the signal
-	carrierBand, fades := m.CarrierBand(), m.HarmonicAt(top.Frequency, rbw) > 0 && !schedule.ConstantEnvelope(m.EUT.Emission) && m.signal.Period == 0
-	if carrierBand.High > 0 && m.signal.Width > 0 && (fades || carrierBand.Widened(skirts*carrierBand.Width()+rbw).Contains(top.Frequency)) {
-		gap = max(gap, physics.ShortestAverage/2)
-	}
+func (m *Bench) timePassing(ctx context.Context, top peak, in physics.Input, mayFail bool) (timing.Pattern, Outcome, error) {
+	rbw, gap := top.rbw, m.leastGapOf(top)
 	at := spot{top.Frequency, in, timing.Reader{RBW: rbw, LeastGap: gap, OverSteady: true, Noise: 2*m.thermalFloor(top.Frequency, rbw, in) + m.phaseFloor(top.Frequency, rbw)}}
 	_, length := m.passingWatch(1.5).Times()
 	var first timing.View
@@ -175,6 +177,20 @@ func (m *Bench) timePassing(ctx context.Context, top spectrum.Point, rbw units.F
 	// No filter shows a true pulse as shorter than 1 / RBW.
 	p.Own, p.Ragged = true, p.Ragged || p.Mark < units.Seconds(1/float64(rbw))
 	return p, Passing, nil
+}
+
+// leastGapOf is the shortest dip that shows a peak to come and go by itself.
+func (m *Bench) leastGapOf(top peak) time.Duration {
+	const skirts = 2 // widths of the signal
+	carrier := m.CarrierBand()
+	onSkirt := !top.alone && carrier.Widened(skirts*carrier.Width()+top.rbw).Contains(top.Frequency)
+	fades := m.HarmonicAt(top.Frequency, top.rbw) > 0 && !schedule.ConstantEnvelope(m.EUT.Emission) && m.signal.Period == 0
+	// Noise has dips of a few times 1 / RBW. The skirts of a modulated carrier, and its harmonics, come and go with the test tone.
+	gap := units.Seconds(4 / float64(top.rbw))
+	if carrier.High > 0 && m.signal.Width > 0 && (onSkirt || fades) {
+		return max(gap, physics.ShortestAverage/2)
+	}
+	return gap
 }
 
 // pulsesOverMean is how far a peak stands above the mean of pulses that are on for a hundredth of the time.

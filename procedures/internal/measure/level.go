@@ -119,7 +119,7 @@ func (m *Bench) levelOfMarks(ctx context.Context, f units.Frequency, filter phys
 			return l, err
 		}
 		proven := l.proven()
-		if l.Power = max(proven, min(l.Power, highest.Power)); marks.Count > 0 && schedule.LevelEnvelope(m.EUT.Emission) {
+		if l.Power = max(proven, min(l.Power, highest.Power)); marks.Count > 0 && !b.Own && schedule.LevelEnvelope(m.EUT.Emission) {
 			proven = l.Power
 		}
 		l.Unproven = l.Power - proven

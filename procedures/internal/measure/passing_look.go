@@ -157,6 +157,8 @@ func (m *Bench) timePassing(ctx context.Context, top peak, in physics.Input, may
 		length *= 3
 	}
 	p, power, err := m.refine(ctx, at, first)
+	// What is on for so much of the time is read by its mean. Its gaps are more likely the dips of noise.
+	const nearlyAlways, mostly = 0.93, 0.75
 	carrier := m.carrierBursts()
 	switch {
 	case errors.Is(err, verdict.CarrierLost):
@@ -165,7 +167,7 @@ func (m *Bench) timePassing(ctx context.Context, top peak, in physics.Input, may
 		return p, Gone, err
 	case power*physics.PeakNoise < top.Power && carrier.Period == 0, p.Period == 0 && first.Gaps:
 		return p, Gone, nil
-	case p.Period == 0:
+	case p.Period == 0, p.Duty > nearlyAlways, p.Ragged && p.Duty > mostly:
 		return p, Ordinary, nil
 	case carrier.Period > 0 && p.Period < 2*carrier.Period && carrier.Period < 3*p.Period && (2*p.Mark > carrier.Mark || p.Ragged || physics.QuickFor(p.Mark) > rbw):
 		// These are the carrier's own marks, the crests of noise in them, or the clicks at their edges. Something slower may lie among them.
@@ -174,7 +176,8 @@ func (m *Bench) timePassing(ctx context.Context, top peak, in physics.Input, may
 			return p, Ordinary, nil
 		}
 	}
-	// No filter shows a true pulse as shorter than 1 / RBW.
+	// Its marks are read one by one, whether or not they come in trains. No filter shows a true pulse as shorter than 1 / RBW.
+	p.On, p.Fill = p.Mark, 1
 	p.Own, p.Ragged = true, p.Ragged || p.Mark < units.Seconds(1/float64(rbw))
 	return p, Passing, nil
 }

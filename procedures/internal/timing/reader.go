@@ -105,7 +105,9 @@ func (d Reader) Shallow(long, fine Record) (Pattern, float64) {
 	d.Keyed, d.MayBeKeyed = false, false
 	packets, marks := d.Read(long), d.Read(fine).upperLevel()
 	p := Combine([]View{packets}, packets.On)
-	if p.Period == 0 || marks <= packets.On {
+	// The edges of a packet that has only a few points would pass for spaces.
+	const manyPoints = 20
+	if p.Period == 0 || marks <= packets.On || !packets.Resolved() || fine.points(p.On) < manyPoints {
 		return Pattern{}, 0
 	}
 	p.Fill = packets.On / marks

@@ -104,6 +104,7 @@ func (m *Bench) stepAttenuator(ctx context.Context, f verdict.Finding, measure G
 		}
 	}
 
+	measure = withFloorOf(first, measure)
 	steps, agreeing, err := m.takeSteps(ctx, first, measure, line, limit, harmonic)
 	if err != nil {
 		return f, err
@@ -157,6 +158,20 @@ func (m *Bench) stepAttenuator(ctx context.Context, f verdict.Finding, measure G
 		result.Beside, result.Floor = result.Power, result.Power
 	}
 	return result, nil
+}
+
+// withFloorOf has each later reading allow for the noise that the first has shown, raised by the attenuation.
+// That may be far more than the analyzer's data sheet gives.
+func withFloorOf(first verdict.Finding, measure Gauge) Gauge {
+	return func(ctx context.Context, in physics.Input) (verdict.Finding, error) {
+		f, err := measure(ctx, in)
+		if err == nil {
+			raised := (physics.InputOf(f.Settings).Attenuation - physics.InputOf(first.Settings).Attenuation).Ratio()
+			narrower := float64(max(f.Settings.RBW, f.Settings.Summed) / max(first.Settings.RBW, first.Settings.Summed))
+			f.Floor = max(f.Floor, min(1.1*f.Beside, first.Floor*raised*narrower))
+		}
+		return f, err
+	}
 }
 
 // takeSteps reads on from the first with ever more attenuation, and says how many of the last readings agreed with the one before.

@@ -59,7 +59,7 @@ func (m *Bench) harmonicUnderNoise(ctx context.Context, first verdict.Finding, h
 		if err != nil || most+floor.Most > limit {
 			break
 		}
-		if cell.Contains(first.Frequency) {
+		if (cell.Centre() - first.Frequency).Abs() < rbw/8 {
 			continue
 		}
 		var other float64
@@ -134,7 +134,7 @@ func (b *buried) read(ctx context.Context, f units.Frequency, in physics.Input) 
 	low, high := max(0, l.proven()-(1+floorRipple)*noise.Most), max(0, l.Power-(1-floorRipple)*noise.Least)
 	// A harmonic is sure to come with the carrier. Over many packets, the carrier's own ratio of marks to mean holds for it too.
 	const manyPackets = 10
-	if p := b.m.Bursts(); p.Period > 0 && l.Settings.Time > manyPackets*p.Period && physics.Follow(p, b.rbw).Follows {
+	if p := b.m.Bursts(); p.Period > 0 && !p.Own && l.Settings.Time > manyPackets*p.Period && physics.Follow(p, b.rbw).Follows {
 		high = max(low, min(high, (l.Mean-(1-floorRipple)*noise.Least)/physics.InPackets(p, 0).Share))
 	}
 	if l.proven() > l.Mean {

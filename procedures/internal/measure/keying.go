@@ -52,9 +52,9 @@ func (m *Bench) settleKeying(ctx context.Context, f verdict.Finding, measure Gau
 	if !b.Keyed() || f.Power <= limit || least-f.Floor > limit || clearOfZero*rbw > f.Frequency {
 		return f, undo, nil
 	}
-	// raised is what a keyed share of the wide look's power adds to the finding.
 	var wide Level
 	noise := m.thermalFloor(f.Frequency, rbw, physics.InputOf(f.Settings))
+	// raised is what a keyed share of the wide look's power adds to the finding.
 	raised := func(share float64) float64 { return min(least, share*max(least, wide.proven()-noise)) * (1/b.Fill - 1) }
 	const mostRecords = 24
 	var keying timing.Keying

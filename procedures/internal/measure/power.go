@@ -3,6 +3,7 @@ package measure
 import (
 	"cmp"
 	"context"
+	"slices"
 	"time"
 
 	"txbench/instruments"
@@ -38,7 +39,9 @@ func (m *Bench) PowerByAnalyzer(ctx context.Context) (Level, text.Text, error) {
 	case m.signal.Period > 0:
 		l, err = m.LevelAt(ctx, m.carrierAt(), rbw, physics.PreciseSamples*float64(rbw/cmp.Or(m.channelWidth(), rbw)), in)
 		if err == nil && (l.Unproven > l.Power/4 || m.signal.Hop > 0 && width > rbw/1.5) {
-			err = filterTooNarrow(rbw)
+			if err = filterTooNarrow(rbw); rbw < slices.Max(m.caps.RBWs) {
+				err = &verdict.Doubt{Reason: keyingUnseen} // a wider filter would not have helped
+			}
 		}
 		return l, text.T("Spectrum analyzer, RMS detector in zero span, averaged over the points at which the carrier is on.",
 			"Анализатор спектра, среднеквадратический детектор при нулевой полосе обзора, усреднение по точкам, в которых несущая включена."), err

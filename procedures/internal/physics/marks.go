@@ -83,6 +83,11 @@ func (f Filter) Level(m timing.Marks, dwell time.Duration) (power, unproven floa
 	case f.Resolves && m.Count > 0:
 		// What comes with the packets need not be keyed with marks that the filter cannot show.
 		power, proven = m.Off+(m.On-m.Off)*f.correction*f.cut*diluted, m.On
+		// So near the noise, a threshold may have kept mostly noise, and the marks may be as high as the top.
+		const faint = 1.5
+		if m.On < faint*m.Off {
+			power = max(power, m.Off+(m.Top-m.Off)*f.correction*f.cut*diluted)
+		}
 		if p.Shallow() {
 			proven = m.Off + (m.On-m.Off)*f.correction
 		}

@@ -140,5 +140,10 @@ func (r *radio) spurTiming(f float64, standby bool) (line string, miss float64) 
 			d.spread(5, 50), seconds(d.spread(shortest, longestGap)), distributions[d.IntN(len(distributions))]), missPassing
 	}
 	on := []float64{50e-6, 577e-6, d.spread(50e-6, 50e-3)}[d.IntN(3)]
+	// The sidebands of short pulses would truly fail in a stricter band next to them.
+	const sidebands = 50
+	for nearEdge(f, sidebands/on) && on < 20e-3 {
+		on *= 2
+	}
 	return fmt.Sprintf("packets = { on = %s, every = %s }", seconds(on), seconds(on/d.spread(0.05, 0.3))), missPassing
 }

@@ -217,8 +217,9 @@ func TestNoiseDoesNotVouchForTheAnalyzersOwnHarmonic(t *testing.T) {
 
 // In the first the analyzer's own harmonic cancels the radio's, and the highest peak is noise. In the second a
 // modulated harmonic is cleared only under the noise. In the third the attenuator's steps end in the crests of noise.
-func TestHarmonicsAndNoiseOfPacketRadios(t *testing.T) {
-	for seed, settles := range map[uint64]bool{103477: false, 102369: true, 102949: false} {
+// In the last, the first reading of a passing spur falls into one of its long gaps.
+func TestSeedsThatWentWrong(t *testing.T) {
+	for seed, settles := range map[uint64]bool{103477: false, 102369: true, 102949: false, 200448: false} {
 		t.Run(strconv.Itoa(int(seed)), func(t *testing.T) {
 			t.Parallel()
 			c := newCase(seed)

@@ -84,10 +84,7 @@ func (m *Bench) lookInto(ctx context.Context, seg schedule.Segment, s Sighting, 
 		}) {
 			return nil // another trace of the watch has shown it already
 		}
-		f, err := m.MeasureRegion(ctx, seg, region, physics.InputOf(s.Settings), nil)
-		if wider := m.widestFor(seg, region.Centre()); err == nil && !f.Settles(limit) && wider > f.Settings.RBW {
-			f, err = m.throughWider(ctx, f, region.Centre(), wider, limit)
-		}
+		f, err := m.measurePassing(ctx, seg, s, region)
 		if f.Power*f.UpTo > limit || seg.Band.Widened(seg.Reference/8).Contains(f.Frequency) {
 			found = append(found, f)
 		}
@@ -100,6 +97,32 @@ func (m *Bench) lookInto(ctx context.Context, seg schedule.Segment, s Sighting, 
 		found = append(found, f)
 	}
 	return found, hides, err
+}
+
+// measurePassing measures an emission by its own timing. A reading far under the level at which it was timed has
+// fallen into a long gap, and is taken again for longer. If none meets it, its peak stands as the most that it can be.
+func (m *Bench) measurePassing(ctx context.Context, seg schedule.Segment, s Sighting, region units.Band) (f verdict.Finding, err error) {
+	const tries = 5
+	limit, least := seg.Limit(), m.passing.Seen/2
+	if m.passing.Ragged {
+		least /= 4 // it may have been timed by its crests
+	}
+	// At an edge, most of it may lie on the other side.
+	atEdge := !seg.Band.Widened(-seg.Reference / 8).Contains(region.Centre())
+	for range tries {
+		f, err = m.MeasureRegion(ctx, seg, region, physics.InputOf(s.Settings), nil)
+		if wider := m.widestFor(seg, region.Centre()); err == nil && !f.Settles(limit) && wider > f.Settings.RBW {
+			f, err = m.throughWider(ctx, f, region.Centre(), wider, limit)
+		}
+		if err != nil || f.Power*f.UpTo >= least || atEdge && f.StandsOut() {
+			return f, err
+		}
+		m.expectLongerGaps()
+	}
+	if !atEdge {
+		f.Widen(1, s.Power*betweenCells/f.Power, CameAndWent(s.Point))
+	}
+	return f, nil
 }
 
 // throughWider reads pulses that were summed in too narrow a filter once more, in a wider one that is still within

@@ -175,9 +175,10 @@ func (m *Bench) timePassing(ctx context.Context, top peak, in physics.Input, may
 		if p = timing.Combine([]timing.View{slower}, slower.On); p.Mark < 2*slower.Dwell || slower.On < 2*slower.Off || !slower.Clean() {
 			return p, Ordinary, nil
 		}
+		power = slower.On
 	}
 	// Its marks are read one by one, whether or not they come in trains. No filter shows a true pulse as shorter than 1 / RBW.
-	p.On, p.Fill = p.Mark, 1
+	p.On, p.Fill, p.Seen = p.Mark, 1, power
 	p.Own, p.Ragged = true, p.Ragged || p.Mark < units.Seconds(1/float64(rbw))
 	return p, Passing, nil
 }

@@ -20,6 +20,8 @@ type Pattern struct {
 	Ragged bool
 	// Own marks the pattern of an emission that does not come with the radio's packets.
 	Own bool
+	// Seen is the power that such an emission's marks had when they were timed. It only tells whether a later reading has met them.
+	Seen float64
 }
 
 // Declared is the pattern that a plan's burst gives.

@@ -4,6 +4,8 @@ import (
 	"math"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
+
 	"txbench/internal/units"
 	"txbench/profiles"
 )
@@ -51,5 +53,16 @@ func TestPacketRadios(t *testing.T) {
 				o.reads("spurious", "tx", over.Frequency, float64(over.Level), decibels)
 			})
 		}
+	}
+}
+
+// The four conducted tests on one channel may take 6 minutes for a radio that is on for 1 % of the time or more,
+// and 20 minutes for a rarer one.
+func TestPacketRadiosAreJudgedInMinutes(t *testing.T) {
+	for radio, minutes := range map[string]float64{"dmr": 6, "lora": 6, "one-percent": 6, "meter": 20, "advertiser": 20} {
+		t.Run(radio, func(t *testing.T) {
+			t.Parallel()
+			assert.LessOrEqual(t, run(t, load(t, radio, "made-up")).BenchSeconds(), 60*minutes)
+		})
 	}
 }

@@ -60,9 +60,13 @@ func (m *Bench) farFromLimit(f, uncertainty units.Frequency) bool {
 
 // sharpen has the edges read in a slower and finer way, if the readings so far show that they will not do.
 func (m *Bench) sharpen(e *edgeReader, shape shapeOfBand) bool {
-	// This is what so many readings will bring the scatter down to.
-	const affordable = 40
-	scatter := shape.centres.scatter() * units.Frequency(math.Sqrt(min(1, float64(len(shape.centres))/affordable)))
+	// This is what the readings that are worth their time will bring the scatter down to.
+	taken, affordable := float64(len(shape.centres)), float64(schedule.AffordableReadings(m.Bursts(), e.averageFor))
+	scatter := shape.centres.scatter() * units.Frequency(math.Sqrt(min(1, taken/affordable)))
+	if e.averageFor > 0 && taken < affordable {
+		// A few readings tell their own scatter only to this part of it, and giving up averages costs minutes.
+		scatter *= units.Frequency(1 - 1/math.Sqrt(2*(taken-1)))
+	}
 	enough := scatter < m.allowedScatter() && m.farFromLimit(shape.centres.mean(), rootSum(scatter, shape.blur(e.rbw)/2))
 	if e.averageFor > 0 && !enough {
 		e.averageFor = 0 // the sweeps meet too little of each packet, and steps see all of it

@@ -89,6 +89,17 @@ func EdgeRBW(caps instruments.Capabilities, b timing.Pattern, width units.Freque
 // edgeCells is the number of cells in both tails of a band.
 const edgeCells = 24
 
+// AffordableReadings is how many readings of the edges are worth taking before a finer way is tried. Averages,
+// which take averageFor each, are worth as much time as the steps that would take their place.
+func AffordableReadings(b timing.Pattern, averageFor time.Duration) int {
+	// Steps go once through the whole span, which has twice the cells of the tails.
+	const usual, steps = 40, (2 + LeastReadings) * edgeCells
+	if averageFor == 0 {
+		return usual
+	}
+	return max(usual, min(MostReadings, int(steps*b.Period/averageFor)))
+}
+
 // EdgeAverage is how long fast sweeps are averaged for one reading of those edges. It is 0 where the
 // packets come so often that a step in zero span for each cell is quick.
 func EdgeAverage(caps instruments.Capabilities, b timing.Pattern, width units.Frequency) time.Duration {

@@ -217,9 +217,10 @@ func TestNoiseDoesNotVouchForTheAnalyzersOwnHarmonic(t *testing.T) {
 
 // In the first the analyzer's own harmonic cancels the radio's, and the highest peak is noise. In the second a
 // modulated harmonic is cleared only under the noise. In the third the attenuator's steps end in the crests of noise.
-// In the last, the first reading of a passing spur falls into one of its long gaps.
+// In the fourth, the first reading of a passing spur falls into one of its long gaps. In the last, the
+// sidebands of short pulses fill a whole side of the boundary.
 func TestSeedsThatWentWrong(t *testing.T) {
-	for seed, settles := range map[uint64]bool{103477: false, 102369: true, 102949: false, 200448: false} {
+	for seed, settles := range map[uint64]bool{103477: false, 102369: true, 102949: false, 200448: false, 301752: false} {
 		t.Run(strconv.Itoa(int(seed)), func(t *testing.T) {
 			t.Parallel()
 			c := newCase(seed)

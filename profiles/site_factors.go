@@ -55,10 +55,7 @@ var (
 
 // read fills the factors in from their file.
 func (s *SiteFactors) read(file File) error {
-	t, err := openTable(file, TableHints{})
-	if err == nil {
-		err = t.findColumns()
-	}
+	t, err := openColumns(file, TableHints{})
 	if err != nil {
 		return err
 	}
@@ -171,10 +168,7 @@ func (e FieldFactor) At(f units.Frequency) (float64, bool) {
 }
 
 func (e *FieldFactor) read(file File) error {
-	t, err := openTable(file, TableHints{})
-	if err == nil {
-		err = t.findColumns()
-	}
+	t, err := openColumns(file, TableHints{})
 	if err != nil {
 		return err
 	}

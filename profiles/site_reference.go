@@ -60,10 +60,7 @@ func (r *ReferenceLevels) UnmarshalText(b []byte) error {
 
 // read fills the levels in from their file.
 func (r *ReferenceLevels) read(file File) error {
-	t, err := openTable(file, TableHints{})
-	if err == nil {
-		err = t.findColumns()
-	}
+	t, err := openColumns(file, TableHints{})
 	if err != nil {
 		return err
 	}

@@ -49,6 +49,15 @@ type tableFile struct {
 	columns []savedfile.Column
 }
 
+// openColumns opens a table and finds its columns of values.
+func openColumns(file File, hints TableHints) (*tableFile, error) {
+	t, err := openTable(file, hints)
+	if err != nil {
+		return nil, err
+	}
+	return t, t.findColumns()
+}
+
 func openTable(file File, hints TableHints) (*tableFile, error) {
 	if unit := hints.FrequencyUnit; unit != "" && !heading.ParseUnit(unit).IsFrequency() {
 		return nil, fault.F("frequency_unit %q is not known; write Hz, kHz, MHz or GHz", "единица frequency_unit %q неизвестна; укажите Hz, kHz, MHz или GHz", unit)
@@ -153,10 +162,7 @@ func parseAntennaGain(file File, hints TableHints) (AntennaGain, error) {
 		return AntennaGain{}, fault.F("an antenna's table is described by its unit alone; remove holds, and give unit as dBi, dBd, dB/m or 1/m",
 			"таблицу антенны описывает только единица; удалите ключ holds и задайте unit: dBi, dBd, dB/m или 1/m")
 	}
-	t, err := openTable(file, hints)
-	if err == nil {
-		err = t.findColumns()
-	}
+	t, err := openColumns(file, hints)
 	if err != nil {
 		return AntennaGain{}, err
 	}

@@ -102,11 +102,7 @@ func TestCellsThatAreRefused(t *testing.T) {
 	} {
 		files := inCell(siteCase{eut: lowChannel, tests: powerTest}, "7").texts()
 		files[change[0]] = strings.Replace(files[change[0]], change[1], change[2], 1)
-		in, err := session.Parse(files)
-		if err == nil {
-			_, err = in.Check(false)
-		}
-		assert.ErrorContains(t, err, words)
+		assert.ErrorContains(t, checkFiles(files), words)
 	}
 }
 

@@ -11,7 +11,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"txbench/internal/app/selftest"
-	"txbench/internal/app/session"
 	"txbench/internal/record"
 )
 
@@ -204,11 +203,7 @@ func TestAdjacentPlansThatAreRefused(t *testing.T) {
 	} {
 		files := trial{Tests: "adjacent-channel"}.Files()
 		files["plan.toml"] += keys
-		in, err := session.Parse(files)
-		if err == nil {
-			_, err = in.Check(false)
-		}
-		assert.ErrorContains(t, err, words)
+		assert.ErrorContains(t, checkFiles(files), words)
 	}
 }
 
@@ -236,11 +231,7 @@ func TestKindsThatNeedOneChannelRefuseARadioThatHops(t *testing.T) {
 	for kind, keys := range map[string]string{"adjacent-channel": "filter_bandwidth = \"16 kHz\"\n", "mask": norms, "bandwidth": norms} {
 		files := trial{Tests: kind, Radio: hoppingRadio}.Files()
 		files["plan.toml"] += keys
-		in, err := session.Parse(files)
-		if err == nil {
-			_, err = in.Check(false)
-		}
-		assert.ErrorContains(t, err, "held on one channel", kind)
+		assert.ErrorContains(t, checkFiles(files), "held on one channel", kind)
 	}
 }
 

@@ -126,3 +126,12 @@ var (
 		"[instruments.counter]\naddress = \"127.0.0.1:5027\"\nmax_input = \"19 dBm\"\n" + selftest.Calibrated +
 		selftest.PathTo("power_meter", "to meter", `"36 dB"`, `hookup = "splitter"`) + selftest.PathTo("counter", "to counter", `"36 dB"`, `hookup = "splitter"`)
 )
+
+// checkFiles returns the error with which txbench check would refuse the files.
+func checkFiles(files map[string]string) error {
+	in, err := session.Parse(files)
+	if err == nil {
+		_, err = in.Check(false)
+	}
+	return err
+}

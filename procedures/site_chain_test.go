@@ -161,11 +161,7 @@ func TestReferenceLevelsThatAreRefused(t *testing.T) {
 		files := siteCase{eut: lowChannel, tests: powerTest, noGenerator: true, antennas: storedAntenna(combLevels + combSource),
 			tables: map[string]string{"factors.csv": flatFactors(20, ""), "reference.csv": levels}}.texts()
 		files[change[0]] = strings.Replace(files[change[0]], change[1], change[2], 1)
-		in, err := session.Parse(files)
-		if err == nil {
-			_, err = in.Check(false)
-		}
-		assert.ErrorContains(t, err, words)
+		assert.ErrorContains(t, checkFiles(files), words)
 	}
 }
 

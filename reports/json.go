@@ -100,6 +100,9 @@ type jsonResult struct {
 	AtLeast    bool                `json:"at_least"`
 	Ambient    bool                `json:"ambient"`
 	Typed      bool                `json:"typed"`
+
+	Deviations   []string `json:"deviations"`
+	DeviationsRU []string `json:"deviations_ru"`
 }
 
 // orNull makes a zero value null.
@@ -144,7 +147,7 @@ func (r run) writeJSON(w io.Writer) error {
 	separator := ""
 	for i, test := range r.Header.Tests {
 		for _, row := range r.rows[i] {
-			result, err := indented(flatten(test, row), "    ")
+			result, err := indented(flatten(test, row, r.claims.Departures(i, row.Result)), "    ")
 			if err == nil {
 				_, err = fmt.Fprintf(w, "%s\n    %s", separator, result)
 			}
@@ -167,7 +170,7 @@ func indented[T jsonRun | jsonResult](v T, prefix string) ([]byte, error) {
 	return bytes.TrimSpace(b.Bytes()), err
 }
 
-func flatten(test record.Test, r present.Row) jsonResult {
+func flatten(test record.Test, r present.Row, deviations []text.Text) jsonResult {
 	return jsonResult{
 		Test: test.Kind, Standard: test.Standard, Clause: test.Clause.Number, Channel: orNull(r.Channel), Mode: orNull(r.Mode),
 		Condition: jsonCondition{r.Condition.Name, r.Condition.Temperature, r.Condition.Voltage, r.Condition.Mains},
@@ -176,6 +179,7 @@ func flatten(test record.Test, r present.Row) jsonResult {
 		Row: r.Number, Step: r.Step, Method: test.Method, Modulation: orNull(r.Modulation), Quantity: orNull(r.Quantity.EN),
 		Band: orNull([2]units.Frequency{r.Band.Low, r.Band.High}), Floor: r.Floor, Rated: r.Rated, Path: orNull(r.Path), Instrument: orNull(r.Instrument),
 		Citation: orNull(r.Citation.EN), Notes: inLanguage(r.Notes, English), Settings: r.Settings, Position: r.Position, AtLeast: r.AtLeast, Ambient: r.Ambient, Typed: r.Typed,
+		Deviations: inLanguage(deviations, English), DeviationsRU: inLanguage(deviations, Russian),
 	}
 }
 

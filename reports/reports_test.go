@@ -70,6 +70,18 @@ func TestResultsJSON(t *testing.T) {
 		"lower": null, "upper": null, "margin": null, "uncertainty": null, "at_noise_floor": false, "verdict": "pass", "reason": ""}`, members(t, run.Results[6], promised))
 }
 
+func TestResultsJSONGivesTheDeviationsOfEachResult(t *testing.T) {
+	t.Parallel()
+	var run struct{ Results []json.RawMessage }
+	require.NoError(t, json.Unmarshal(read(t, written(t, sample{hidden: true}), "results.json"), &run))
+	assert.JSONEq(t, `{"deviations": [], "deviations_ru": []}`, members(t, run.Results[0], "deviations deviations_ru"))
+	hidden := slices.IndexFunc(run.Results, func(r json.RawMessage) bool { return bytes.Contains(r, []byte("hides the limit")) })
+	// The first is on record. The second follows from the settings.
+	assert.JSONEq(t, `{"deviations": ["passing emissions are excluded only above −25 dBm", "an RBW of 10 kHz was used, wider than the reference bandwidth of 1 kHz"],
+		"deviations_ru": ["непостоянные излучения исключены лишь выше −25 дБм", "применён фильтр (RBW) 10 кГц, более широкий, чем опорная полоса 1 кГц"]}`,
+		members(t, run.Results[hidden], "deviations deviations_ru"))
+}
+
 func TestNamesAddNoFormulaAndNoMarkup(t *testing.T) {
 	t.Parallel()
 	const name = "=1+1;@SUM(A1)\n-2 </testcase>\x01"

@@ -201,6 +201,7 @@ func (s *sample) spurious(subject record.Subject) {
 				Path: s.name("attenuator"), Instrument: "analyzer"}
 			if level > -36 && floor {
 				r.Verdict, r.Reason = record.Inconclusive, text.T("the noise floor hides the limit; use a notch filter", "норма ниже уровня шума; примените режекторный фильтр")
+				r.Reference, r.Departures = units.KHz, []text.Text{text.T("passing emissions are excluded only above −25 dBm", "непостоянные излучения исключены лишь выше −25 дБм")}
 			} else if level > -36 {
 				r.Verdict = record.Fail
 			}

@@ -29,7 +29,7 @@ func TestALabelOnTheOnlyColumnIsReadAndReported(t *testing.T) {
 
 func TestAWordThatMayBeMoreThanALabelIsAskedAbout(t *testing.T) {
 	for _, h := range list(`MHz;Tłumienie|MHz;Loss (nepers)|MHz;Loss (dB apiece)|MHz;Loss, tenths of dB|МГц;Затухание, сотые дБ|MHz;Loss (hecto dB)
-MHz;Blue cable return loss (dB)|MHz;Pérdida de retorno (dB)|MHz;Vendor loss (dB)|Частота, тыс. Гц;Затухание, дБ|Частота, дес. кГц;Затухание, дБ`) {
+MHz;Blue cable return loss (dB)|MHz;Pérdida de retorno (dB)|MHz;Частота, тыс. Гц;Затухание, дБ|Частота, дес. кГц;Затухание, дБ`) {
 		refusesTable(t, h+lossRows, "t.csv:1: ")
 	}
 	refusesTable(t, "MHz;Nominal loss (dB);Найдено, дБ"+besideRows, "is not understood")
@@ -59,6 +59,31 @@ func TestALoneLossThatIsNormalizedOrAReferenceIsReadAndReported(t *testing.T) {
 	for _, h := range list(`Reference (dB)|Normalized (dB)|Reference level (dB)|Normalized return loss (dB)|Normalized loss (dB/m)|Reference loss limit (dB)`) {
 		refusesTable(t, "MHz;"+h+lossRows, "t.csv:1: ")
 	}
+}
+
+func TestANominalValueIsReadAndReportedWhereNothingWasMeasured(t *testing.T) {
+	for h, word := range map[string]string{"Nominal": "nominal", "Typical": "typical", "Calculated": "calculated", "Nominal attenuation (dB)": "nominal",
+		"Typ. loss (dB)": "typ", "Ослабление по паспорту, дБ": "паспорту", "Aном, дБ": "ном"} {
+		part, err := ParseLoss(memory("t.csv", "MHz;"+h+lossRows))
+		if assert.NoError(t, err, h) {
+			assert.InDelta(t, 30.9, float64(part.Table[1].Value), 1e-9, h)
+			assert.Equal(t, []string{word}, part.Used.Unknown)
+		}
+		assert.InDelta(t, 30.9, lossAt200(t, "MHz;"+h+";Loss (dB)"+besideRows, TableHints{}), 1e-9, "beside the loss it is left out")
+	}
+	for _, h := range list(`VSWR|Return loss (dB)|Uncertainty (dB)|Неопределённость, дБ|± dB|Phase (deg)`) {
+		assert.InDelta(t, 30.9, lossAt200(t, "MHz;"+h+";Typical loss (dB)"+besideRows, TableHints{}), 1e-9, h)
+	}
+	// Each of these may be what was measured, or may correct the nominal value.
+	for _, h := range list(`Deviation (dB)|Error (%)|Measured (linear)|Calculated loss (dB)|Relative (dB)`) {
+		refusesTable(t, "MHz;"+h+";Nominal loss (dB)"+besideRows, "t.csv:1: ")
+	}
+	for _, h := range list(`Typical return loss (dB)|Typical loss (dB/m)|Specified max loss (dB)|Guaranteed loss (dB)|Deviation from nominal (dB)`) {
+		refusesTable(t, "MHz;"+h+lossRows, "t.csv:1: ")
+	}
+	gain, err := parseAntennaGain(memory("t.csv", "MHz;Typical gain (dBi)\n300;5\n"), TableHints{})
+	require.NoError(t, err)
+	assert.Equal(t, []any{5.0, []string{"typical"}}, []any{float64(gain.Table[0].Value), gain.Used.Unknown})
 }
 
 func TestANumberedSetIsOneOfSeveralSeries(t *testing.T) {

@@ -98,13 +98,25 @@ func (t *tableFile) only(fits func(savedfile.Column) bool, misfit func(savedfile
 // doubtful returns the senses that keep a column from being taken without asking.
 func (t *tableFile) doubtful() heading.Sense {
 	switch {
-	case len(t.columns) > 1:
+	case t.mayHoldValues() > 1:
 		return notMeasured
+	case len(t.columns) > 1:
+		return notMeasured &^ heading.Nominal
 	case t.Accepted:
 		return heading.Spread
 	}
-	// With nothing beside it to be an offset from or a reference for, it is the correction itself.
-	return notMeasured &^ (heading.Offset | heading.Qualified)
+	// With nothing beside it to be an offset from, a reference for or measured against, it is the correction itself.
+	return notMeasured &^ (heading.Offset | heading.Qualified | heading.Nominal)
+}
+
+// mayHoldValues counts the columns that may give the value or a correction to it, in any unit.
+func (t *tableFile) mayHoldValues() (n int) {
+	for _, c := range t.columns {
+		if m := c.Meaning; !m.Sense.Has(heading.Reflection|heading.Uncertainty|heading.RowNumber) && m.Unit != "°" {
+			n++
+		}
+	}
+	return n
 }
 
 func (t *tableFile) lossColumn() (savedfile.Column, error) {

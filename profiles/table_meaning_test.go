@@ -47,9 +47,9 @@ Low loss cable (dB)|Step attenuator loss (dB)|Loss without adapter (dB)|Пере
 func TestWhatIsNotAPathsLoss(t *testing.T) {
 	for _, h := range list(`Attenuation (dB per 100 m)|Затухание, дБ на 100 м|dB/100m|Loss, dB/100 ft|Loss per metre (dB)|Loss/100m (dB)|Loss (dB) 100 m|loss_db_m|Loss (dB·m⁻¹)|дБ/км
 Погонное затухание, дБ|Attenuation (Np)|Antenna-Factor|AF [dB(m-1)]|AF (dB)|ACF|Коэффициент калибровки, дБ|RL (dB)|Return-Loss|ReturnLoss_dB|S11 (dB)|Обратные потери, дБ|Mismatch loss (dB)
-Затухание отражения, дБ|КСВН|Isolation (dB)|Развязка, дБ|Отклонение ослабления от номинального, дБ|Δ, дБ|Flatness (dB)|Nominal attenuation (dB)|Typ. loss (dB)|Max insertion loss (dB)
-Ослабление по паспорту, дБ|Loss (linear)|Loss (%)|Ослабление, раз|Pertes de retour (dB)|Echo loss (dB)|Loss (dBm)|Gain (dBi)|Loss x10 (dB)
-R.L. (dB)|Ret. loss, dB|S₁₁, dB|S 11 (dB)|S_11 (dB)|K, дБ|k-factor (dB)|Antenna (dB)|U (k=2), dB|Aном, дБ
+Затухание отражения, дБ|КСВН|Isolation (dB)|Развязка, дБ|Отклонение ослабления от номинального, дБ|Δ, дБ|Flatness (dB)|Max insertion loss (dB)
+Loss (linear)|Loss (%)|Ослабление, раз|Pertes de retour (dB)|Echo loss (dB)|Loss (dBm)|Gain (dBi)|Loss x10 (dB)
+R.L. (dB)|Ret. loss, dB|S₁₁, dB|S 11 (dB)|S_11 (dB)|K, дБ|k-factor (dB)|Antenna (dB)|U (k=2), dB
 Preamp (dB)|Усилитель, дБ|«Обратные потери», дБ|R/L (dB)|Отр. потери, дБ|Loss ≤ (dB)|Loss, worst case (dB)|Кш, дБ|Ka, дБ|Loss (0.1 dB)`) {
 		refusesTable(t, "Частота, МГц;"+h+lossRows, "t.csv:1: ")
 	}
@@ -117,7 +117,7 @@ func TestAntennasInEveryUnit(t *testing.T) {
 			assert.InDelta(t, 5, float64(gain.Table[0].Value), 0.01, saved)
 		}
 	}
-	for _, h := range list(`Gain (dB)|Gain (linear)|Typical gain (dBi)|Gain (dBic)|AF (dBi)|Gain (dB/m)|AF (dBS/m)|Loss (dB/m)`) {
+	for _, h := range list(`Gain (dB)|Gain (linear)|Gain (dBic)|AF (dBi)|Gain (dB/m)|AF (dBS/m)|Loss (dB/m)`) {
 		_, err := parseAntennaGain(memory("t.csv", "MHz;"+h+"\n300;5\n"), TableHints{})
 		assertRefused(t, err, "t.csv:1: ", h)
 	}

@@ -21,7 +21,7 @@ type Heading struct {
 	Bandwidth units.Frequency
 	// Unknown lists the words that are not understood.
 	Unknown []string
-	// Qualifiers lists the words that make it Qualified.
+	// Qualifiers lists the words that make it Qualified or Nominal.
 	Qualifiers []string
 	// Obscure says that one of them may be a multiplier, a part of the unit or the quantity's symbol, and so no mere label.
 	Obscure bool
@@ -92,10 +92,10 @@ func (p *parser) read(i int) (taken int) {
 		return p.readNumber(i)
 	case t.text == "±":
 		// In "Loss ± uncertainty" the cells hold both, and the first is read.
-		if p.Sense.Has(Quantities|Value) && (p.at(i+1).sense == Spread || p.at(i+1).text == "u") {
+		if p.Sense.Has(Quantities|Value) && (p.at(i+1).sense.Has(Spread) || p.at(i+1).text == "u") {
 			return 1
 		}
-		p.add(Spread)
+		p.add(Spread | Uncertainty)
 	case p.isReference(i):
 	case t.unit != "" && !p.isLetter(i):
 		p.parts = append(p.parts, t.unit)
@@ -105,7 +105,7 @@ func (p *parser) read(i int) (taken int) {
 		p.Named, p.circumstances = true, append(p.circumstances, t.text)
 	case t.sense.Has(series) && p.numbered(i):
 		p.add(Variant)
-	case t.sense.Has(Qualified):
+	case t.sense.Has(Qualified | Nominal):
 		p.add(t.sense)
 		p.Qualifiers = append(p.Qualifiers, t.text)
 	case t.sense != 0:
@@ -268,6 +268,10 @@ func (p *parser) finish() Heading {
 	if p.Sense.Has(Offset) && p.Sense.Has(Level) && p.Unit.IsLevel() {
 		p.Sense, p.circumstances = p.Sense&^Offset, append(p.circumstances, "offset")
 	}
+	// An offset from a nominal value is neither that value nor the instrument's correction.
+	if p.Sense.Has(Offset) && p.Sense.Has(Nominal) {
+		p.Sense |= Other
+	}
 	if p.Sense.Has(Quantities) {
 		p.Unknown = append(p.Unknown, p.circumstances...)
 	} else if len(p.circumstances) > 0 {
@@ -303,7 +307,7 @@ func (p *parser) readWithoutQuantity() {
 		p.Sense |= Other
 	case p.Sense.Has(cable):
 	case has("u") && p.Unit == DB: // the expanded uncertainty
-		p.Sense |= Spread
+		p.Sense |= Spread | Uncertainty
 	case (has("k") || has("к")) && (p.Unit == DB || p.Sense.Has(coefficient)): // a transmission, a gain or an antenna factor
 		p.Obscure, p.Unknown = true, append(p.Unknown, "K")
 	case p.Sense.Has(antenna):

@@ -26,6 +26,8 @@ const (
 	Limit
 	Noise
 	Spread
+	// Uncertainty is a Spread that cannot be a correction to the value, as a deviation or an error can.
+	Uncertainty
 	Reflection
 	Density
 	Field
@@ -103,18 +105,19 @@ var vocabulary = map[Sense]string{
 	Linear: `linear lin numeric num ratio times раз разы разах линейн*`,
 	Nominal: `nominal nom rated typical typ specified spec specification datasheet catalog catalogue expected target theoretical theory
 		calculated calc simulated estimated declared design ideal set setpoint previous soll sollwert nennwert
-		nominale nominalne nominalna typique típico tipico typowe typisch worst predicted modelled modeled guaranteed vendor manufacturer claimed quoted assumed desired planned
-		гарантир* изготовител* производител* модельн* табличн* ту гост планов*
+		nominale nominalne nominalna typique típico tipico typowe typisch predicted modelled modeled vendor manufacturer claimed quoted assumed desired planned
+		изготовител* производител* модельн* табличн* ту гост планов*
 		номинал* ном типов* типичн* паспорт* расчетн* расч теоретическ* заявленн* ожидаем* заданн* установленн* справочн* предыдущ* каталог* намінал*`,
 	Limit: `limit lim margin mask threshold allowed allowable permissible permitted required requirement tolerance tol norm headroom ≤ <
-		usl lsl grenzwert grenze limite límite grens grenslijn limiet gabarit marge margen granica maska criterion criteria межа межі мяжа
+		usl lsl grenzwert grenze limite límite grens grenslijn limiet gabarit marge margen granica maska criterion criteria worst guaranteed гарантир* межа межі мяжа
 		норма нормы норме норму норм норматив* нормируем* предел* допуск* допустим* доп запас* порог* маск* лимит* требован* требуем* границ* ограничен* пду пдк более менее`,
 	Noise: `noise floor nf danl ambient amb background bkg bg baseline terminated rauschen
 		grundrauschen bruit ruido ruído rumore ruis szum szumy šum interference environment residual empty dark unkeyed завад* эфир* окружающ* холост*
 		шум* фон фона фонов* помех* собственн*`,
-	Spread: `uncertainty uncert unc error err deviation dev delta diff difference accuracy std stdev stddev sd sigma ripple flatness drift
-		repeatability variation stability abweichung unsicherheit
-		неопр неопредел* погрешн* погр отклонени* разност* разниц* неравномерн* ско разброс* ошибк* нестабильн* превышени* δ σ`,
+	Spread | Uncertainty: `uncertainty uncert unc unsicherheit неопр неопредел*`,
+	Spread: `error err deviation dev delta diff difference accuracy std stdev stddev sd sigma ripple flatness drift
+		repeatability variation stability abweichung
+		погрешн* погр отклонени* разност* разниц* неравномерн* ско разброс* ошибк* нестабильн* превышени* δ σ`,
 	Reflection: `return ret rl reflection reflected refl mismatch match s11 s22 swr vswr gamma rückflussdämpfung
 		echo rtn retour retorno ritorno odbicia odbiciowe powrotne reflexion réflexion reflexionsdämpfung reflect reflective reverse backward matching standing ros tos wfs
 		возвр эхо* согласовани* стояч* зворотн* відбит* адбіт* адваротн*

@@ -70,11 +70,14 @@ func reportFrequency(m *measure.Bench, c measure.Counted, nominal units.Frequenc
 		r.Withhold(text.T("the shape of the spectrum leaves its centre too uncertain to tell it from the limit; measure the bare carrier",
 			"из-за формы спектра его середину нельзя отличить от нормы; измерьте немодулированную несущую"))
 	}
-	if c.Bulk > 0 && tolerance.Limit != nil && (r.Verdict == record.Fail) != ((c.Bulk-nominal).Abs() > *tolerance.Limit) && (c.Bulk-c.Frequency).Abs() > 3*(c.Lopsided+c.Scatter) {
+	if c.Bulk > 0 && r.Margin != nil && differs(c.Bulk) {
 		// The clause goes by the middle of the band (3.1.9), but a weak shoulder alone must not fail a radio.
 		if r.Note(bulkElsewhere(c.Bulk - nominal)); r.Verdict == record.Fail {
 			r.Withhold(shoulderDecides)
 		}
+	}
+	if c.Occupied > 0 && r.Margin != nil && differs(c.Occupied) {
+		r.Note(occupiedElsewhere(c.Occupied - nominal))
 	}
 	r.Terms, r.Shape = readingTerms(m, c), float64(c.Lopsided/units.PPM(1).Of(m.Channel))
 	m.Report(r)
@@ -133,7 +136,12 @@ var hopsNote = text.T("the radio cannot stop hopping, so it has no frequency err
 var shoulderDecides = text.T("only a weak shoulder on one side puts the middle of the band outside the limit; measure the bare carrier",
 	"середина полосы выходит за норму лишь из-за слабой составляющей с одной стороны спектра; измерьте немодулированную несущую")
 
+func occupiedElsewhere(offset units.Frequency) text.Text {
+	return text.F("The centre of the 99 %% band was read %v from the nominal frequency, on the other side of the limit. The data that was sent and the scatter move that reading, so it does not decide.",
+		"Середина полосы, содержащей 99 %% мощности, отстоит от номинальной частоты на %v, по другую сторону от нормы. Это показание зависит от передаваемых данных и от разброса, поэтому на вывод не влияет.", verdict.ThreeDigits(offset.Abs()))
+}
+
 func bulkElsewhere(offset units.Frequency) text.Text {
-	return text.F("The spectrum is lopsided: the centre of 90 %% of its power is %v from the nominal frequency.",
-		"Спектр несимметричен: середина полосы, содержащей 90 %% мощности, отстоит от номинальной частоты на %v.", verdict.ThreeDigits(offset.Abs()))
+	return text.F("The spectrum is lopsided: the middle of its stronger part is %v from the nominal frequency.",
+		"Спектр несимметричен: середина его основной части отстоит от номинальной частоты на %v.", verdict.ThreeDigits(offset.Abs()))
 }

@@ -25,8 +25,10 @@ type Counted struct {
 	Lopsided, Unsure units.Frequency
 	// Rivals are other fair readings of the same frequency. A verdict stands only if they all give it.
 	Rivals []units.Frequency
-	// Bulk is the centre of most of the power, where Frequency is that of the 99 % band, and else 0.
+	// Bulk is the middle of the stronger part of a band, where that is clearly not Frequency, and else 0.
 	Bulk units.Frequency
+	// Occupied is the centre of the 99 % band, where Frequency is a finer reading that agrees with it, and else 0.
+	Occupied units.Frequency
 	// Resolution is the width of the last digit, and Scatter the standard deviation of a mean of several readings.
 	Resolution, Scatter units.Frequency
 	Settings            record.Settings
@@ -35,8 +37,14 @@ type Counted struct {
 
 // addRival notes another fair reading, and widens the uncertainty to hold it.
 func (c *Counted) addRival(f units.Frequency) {
+	c.Rivals = append(c.Rivals, f)
+	c.widenTo(f)
+}
+
+// widenTo has the expanded uncertainty hold f.
+func (c *Counted) widenTo(f units.Frequency) {
 	const coverage = 1.8
-	c.Rivals, c.Lopsided = append(c.Rivals, f), max(c.Lopsided, (f-c.Frequency).Abs()/coverage)
+	c.Lopsided = max(c.Lopsided, (f-c.Frequency).Abs()/coverage)
 }
 
 // Tolerance returns the limit, or a part in a million where there is none.
@@ -109,24 +117,52 @@ func (m *Bench) FrequencyByCounter(ctx context.Context) (Counted, error) {
 
 // FrequencyByAnalyzer measures the signal that is on the air: its carrier's line where that survives (3.1.8), else the centre of its 99 % band.
 func (m *Bench) FrequencyByAnalyzer(ctx context.Context) (Counted, error) {
-	if m.signal.Width == 0 {
+	bare, err := m.bareCarrier(ctx)
+	if err != nil {
+		return Counted{}, err
+	}
+	if bare {
 		return m.SteadyLine(ctx, m.signal.Centre, max(units.PPM(1).Of(m.Channel), m.EUT.Bandwidth()/30))
 	}
 	declared := schedule.KeepsCarrier(m.EUT.Emission) || m.keysCarrier()
-	if !declared && !m.Bursts().Keyed() {
-		return m.BandCentre(ctx)
+	if declared {
+		if line, err := m.survivingLine(ctx); !errors.Is(err, notOneLine) {
+			return line, err
+		}
 	}
+	defer m.timeByPackets()()
+	shape, err := m.readShape(ctx)
+	if err != nil {
+		return Counted{}, err
+	}
+	c, err := m.middleOf(ctx, shape)
+	if b := m.Bursts(); err != nil || declared || !(b.Keyed() || b.Period > 0 && b.Shallow() || shape.mostlyOneLine()) {
+		return c, err
+	}
+	// The radio is seen to keep a carrier, though its class says otherwise.
 	line, err := m.survivingLine(ctx)
-	switch {
-	case errors.Is(err, notOneLine):
-		return m.BandCentre(ctx)
-	case err != nil || declared:
-		return line, err
+	if errors.Is(err, notOneLine) {
+		return c, nil
 	}
-	// The radio is seen to key a carrier, though its class says otherwise.
-	c, err := m.BandCentre(ctx)
 	c.addRival(line.Frequency)
 	return c, err
+}
+
+// bareCarrier reports that the signal is one line. The survey holds the peaks of a few packets, and may
+// have met only one tone of frequency keying. So the line must also hold the power all through a packet.
+func (m *Bench) bareCarrier(ctx context.Context) (bool, error) {
+	// A filter so many times wider than the survey's passes more than that share of the line that was found there. So many points show a packet's level.
+	const wider, share, points = 3, 0.8, 4
+	b := m.Bursts()
+	if m.signal.Width > 0 || b.Period == 0 || b.Fill < 1 || m.EUT.Bandwidth() == 0 || schedule.KeepsCarrier(m.EUT.Emission) {
+		return m.signal.Width == 0, nil
+	}
+	level := m.signal.Level.Milliwatts()
+	t, err := m.tuneTo(ctx, m.signal.Centre, physics.RBWAtLeast(m.caps, wider*m.ShapeRBW(m.caps, b.On)), instruments.RMS, 0, level/edgeOfPacket)
+	if err != nil {
+		return false, err
+	}
+	return points*t.dwell > b.On || t.withoutEnds().mean(0) > share*level, nil
 }
 
 // SteadyLine is lineFrequency once the carrier has stopped moving.

@@ -1,149 +1,132 @@
 package measure
 
 import (
-	"cmp"
 	"context"
+	"errors"
 	"math"
 
 	"txbench/internal/record"
 	"txbench/internal/text"
 	"txbench/internal/units"
-	"txbench/procedures/internal/physics"
 	"txbench/procedures/internal/schedule"
 	"txbench/procedures/internal/spectrum"
 )
 
-// BandCentre averages the centre of the 99 % band over as many readings as it takes for their scatter to be small.
+// centring is to what part of its width data sheets place a filter's centre.
+const centring = 25
+
+// byChance is the number of standard deviations by which chance seldom moves a reading.
+const byChance = 3
+
+// BandCentre measures the middle of a modulated signal (3.1.9).
 func (m *Bench) BandCentre(ctx context.Context) (Counted, error) {
-	edges, err := m.findEdges(ctx)
+	defer m.timeByPackets()()
+	shape, err := m.readShape(ctx)
 	if err != nil {
 		return Counted{}, err
 	}
-	var shape shapeOfBand
-	for began := m.Rig.Now(); m.wantsMore(shape.centres, began); {
-		bins, err := edges.read(ctx)
-		if err != nil {
-			return Counted{}, err
-		}
-		shape.add(bins, edges.settings.RBW)
-		edges.band = units.Around(shape.centres.mean(), edges.band.Width()/2)
-		if len(shape.centres)%schedule.LeastReadings == 0 && m.sharpen(edges, shape) {
-			shape, began = shapeOfBand{}, m.Rig.Now()
-		}
+	return m.middleOf(ctx, shape)
+}
+
+// middleOf places the middle of that band by its flanks, which takes far fewer packets than its whole spectrum would.
+// Where the two differ by more than chance, the spectrum is lopsided, and the centre of its 99 % band stands.
+func (m *Bench) middleOf(ctx context.Context, shape shapeOfBand) (Counted, error) {
+	whole, band := m.centreOf(shape), shape.band()
+	c, err := Counted{}, errNoFlank
+	// Twice as many of one symbol as of the other move the band's centre this far, and the swing not at all.
+	bySymbols := shape.slope.mean() / 2
+	if m.Bursts().Period > 0 && schedule.ConstantEnvelope(m.EUT.Emission) {
+		c, err = m.middleOfSwing(ctx, band)
 	}
-	c := m.centreOf(shape, edges.settings)
-	if m.Bursts().Period == 0 || m.farFromLimit(c.Frequency, c.Lopsided+c.Scatter) {
-		return c, nil
+	if errors.Is(err, errNoFlank) {
+		c, err = m.middleOfEdges(ctx, band)
+		c.Bulk, bySymbols = whole.Bulk, 0
 	}
-	// What the packet's own symbols do to the centre has been allowed for so far. Now it matters, and is measured.
-	swing, err := m.middleOfSwing(ctx, edges.band)
-	middle := cmp.Or(swing, shape.outer.mean())
-	// Symbols move the centre by less than this part of the band. Any more is the radio's own lopsided spectrum, which the clause counts.
-	const bySymbols = 30
-	if err != nil || (middle-c.Frequency).Abs() > edges.band.Width()/bySymbols {
+	// However soft the tails of a band are, readings that differ by more than this part of it are not of one frequency.
+	const atMost = 30
+	allowed := min(band.Width()/atMost, bySymbols+byChance*rootSum(whole.Scatter, whole.Unsure, c.Scatter, c.Unsure))
+	switch {
+	case errors.Is(err, errNoFlank):
+		return whole, nil
+	case err != nil:
 		return c, err
+	case (c.Frequency - whole.Frequency).Abs() > allowed:
+		// The flanks have shown how still the radio holds. What the band's own readings scatter by belongs to its shape.
+		whole.Lopsided, whole.Unsure, whole.Scatter = rootSum(whole.Lopsided, whole.Scatter), rootSum(whole.Unsure, whole.Scatter), min(whole.Scatter, c.Scatter)
+		whole.Bulk = c.Frequency
+		whole.widenTo(c.Frequency)
+		return whole, nil
+	case whole.Scatter < c.Scatter && rootSum(whole.Scatter, whole.Unsure) < rootSum(c.Scatter, c.Unsure):
+		return whole, nil
 	}
-	c.addRival(middle)
-	// The middle of a swing is found to about this part of the band. If it is clear of the limit, the symbols need no more allowance.
-	const foundTo = 2500
-	if swing == 0 || m.farFromLimit(middle, edges.band.Width()/foundTo) {
-		c.Unsure = shape.blur(edges.settings.RBW)
-	}
+	c.Occupied = whole.Frequency
+	// The two readings agree, so the narrower filter bounds the error of the other's centre.
+	c.Lopsided = max(c.Lopsided, rootSum(c.Unsure, min(c.Settings.RBW, whole.Settings.RBW)/centring))
+	c.widenTo(whole.Frequency)
 	return c, nil
 }
 
-// farFromLimit reports that a reading with that standard uncertainty leaves no doubt of its verdict.
-func (m *Bench) farFromLimit(f, uncertainty units.Frequency) bool {
-	const deviations = 4
-	return ((f - m.Channel).Abs() - m.Tolerance()).Abs() > deviations*uncertainty
-}
-
-// sharpen has the edges read in a slower and finer way, if the readings so far show that they will not do.
-func (m *Bench) sharpen(e *edgeReader, shape shapeOfBand) bool {
-	// This is what the readings that are worth their time will bring the scatter down to.
-	taken, affordable := float64(len(shape.centres)), float64(schedule.AffordableReadings(m.Bursts(), e.averageFor))
-	scatter := shape.centres.scatter() * units.Frequency(math.Sqrt(min(1, taken/affordable)))
-	if e.averageFor > 0 && taken < affordable {
-		// A few readings tell their own scatter only to this part of it, and giving up averages costs minutes.
-		scatter *= units.Frequency(1 - 1/math.Sqrt(2*(taken-1)))
-	}
-	enough := scatter < m.allowedScatter() && m.farFromLimit(shape.centres.mean(), rootSum(scatter, shape.blur(e.rbw)/2))
-	if e.averageFor > 0 && !enough {
-		e.averageFor = 0 // the sweeps meet too little of each packet, and steps see all of it
-		return true
-	}
-	// An edge that is steeper than this is the filter's own, and a narrower filter places it better. Any edge is blurred less.
-	const ownSlope = 0.3
-	narrower := max(physics.RBWAtMost(m.caps, e.rbw/3), physics.RBWAtLeast(m.caps, physics.QuickFor(m.Bursts().On)))
-	sharp := shape.slope.mean() < ownSlope*e.rbw
-	if enough || !sharp && shape.blur(e.rbw) < scatter || narrower > e.rbw*2/3 {
-		return false
-	}
-	e.wider, e.rbw, e.sharp = e.rbw, narrower, sharp
-	return true
-}
-
-// centreOf gives the readings' mean, with its uncertainties.
-func (m *Bench) centreOf(shape shapeOfBand, settings record.Settings) Counted {
+// centreOf gives the centre of the 99 % band, with its uncertainties.
+func (m *Bench) centreOf(shape shapeOfBand) Counted {
 	// The clause goes by the middle of the band however lopsided that is (3.1.9). The tails are
 	// measured to a quarter of their power, which moves the middle by this part of what a doubling does.
 	const measuredTo = 1.0 / 3
-	// Data sheets place a filter's centre to about this part of its width.
-	const centring = 25
-	var symbols units.Frequency
-	if m.Bursts().Period > 0 {
-		// The few symbols of a packet that is sent again and again may put an eighth more power into one tail than into the other.
-		symbols = shape.slope.mean() * units.Frequency(math.Log2(1.125)) / 2
+	rbw, centre, bulk := shape.settings.RBW, shape.centres.mean(), shape.bulk.mean()
+	var scatter, ofBulk units.Frequency
+	if b := m.Bursts(); b.Period > 0 {
+		// A cell may have seen only one packet, whose symbols move its power as they would that of noise.
+		share := 1 / math.Sqrt(2*schedule.NoiseSamples(rbw, schedule.EnoughOfPacket(b, rbw).Seconds()))
+		scatter = shape.slope.mean() * units.Frequency(share/math.Ln2)
+	} else {
+		scatter, ofBulk = shape.centres.scatter(), shape.bulk.scatter()
 	}
-	blur, lopsided := shape.blur(settings.RBW), shape.lopsided.mean()
-	bulk := shape.bulk.mean()
-	if (bulk - shape.centres.mean()).Abs() < 3*shape.bulk.scatter() {
-		bulk = shape.centres.mean()
-	}
-	return Counted{Frequency: shape.centres.mean(), Resolution: m.resolution(), Scatter: shape.centres.scatter(), Settings: settings, Bulk: bulk,
-		Lopsided: rootSum(blur, symbols, lopsided, settings.RBW/centring), Unsure: rootSum(blur, symbols, measuredTo*lopsided),
+	blur, lopsided := shape.blur(), shape.lopsided.mean()
+	c := Counted{Frequency: centre, Resolution: m.resolution(), Scatter: scatter, Settings: shape.settings,
+		Lopsided: rootSum(blur, lopsided, rbw/centring), Unsure: rootSum(blur, measuredTo*lopsided),
 		Method: text.T("Spectrum analyzer, from the centre of the band that holds 99 % of the power, because the carrier could not be unmodulated (7.1.2).",
 			"Анализатор спектра, по середине полосы, содержащей 99 % мощности, так как отключить модуляцию невозможно (7.1.2).")}
+	if (bulk - centre).Abs() > byChance*max(ofBulk, rootSum(c.Unsure, rbw/centring, scatter)) {
+		c.Bulk = bulk
+	}
+	return c
 }
 
-// middleOfSwing finds the middle between the highest and the lowest frequency of a constant envelope.
-// The peaks on the slopes of a wide filter show those, however seldom the packet's symbols go there. It returns 0 for any other signal.
-func (m *Bench) middleOfSwing(ctx context.Context, band units.Band) (units.Frequency, error) {
-	// Further down the slopes, the clicks at a packet's ends begin to show. A constant envelope has no peaks that far over its level.
-	const down, level = 2.5, 1.6
-	if !schedule.ConstantEnvelope(m.EUT.Emission) {
-		return 0, nil
-	}
-	rbw := physics.RBWAtMost(m.caps, band.Width()/2)
-	s, err := m.sweepInSteps(ctx, physics.Sweep{Band: band.Widened(rbw), RBW: rbw, Detection: physics.Peak, Density: 4, Input: m.CarrierInput()})
-	if err != nil || s.Highest().Power > level*m.signal.Level.Milliwatts() {
-		return 0, err
-	}
-	return s.Flanks(down).Centre(), nil
-}
-
-// shapeOfBand gathers, over the readings, how far the spectrum's own shape can move the centre of its 99 % band.
+// shapeOfBand gathers, over the readings, the 99 % band and how far the spectrum's own shape can move its centre.
 type shapeOfBand struct {
-	centres series
+	centres, widths series
 	// lopsided is the move when the edges are taken at twice the power, and smoothing that when the filter is applied once more.
 	lopsided, smoothing series
 	// slope is how far an edge moves with twice the power beyond it. Bulk is the centre of 90 % of the power.
 	slope, bulk series
-	// outer is the centre of 99.8 % of the power. On sharp edges it depends far less on the symbols.
-	outer series
+	// half holds half of the power, in the last reading. Cell is the width of that reading's cells.
+	half     units.Band
+	cell     units.Frequency
+	settings record.Settings
 }
 
-func (s *shapeOfBand) add(bins spectrum.Bins, rbw units.Frequency) {
+func (s *shapeOfBand) add(bins spectrum.Bins, settings record.Settings) {
 	band, inner := bins.Occupied(), bins.Holding(0.98)
-	s.centres, s.outer = append(s.centres, band.Centre()), append(s.outer, bins.Holding(0.998).Centre())
+	s.centres, s.widths = append(s.centres, band.Centre()), append(s.widths, band.Width())
 	s.lopsided = append(s.lopsided, band.Centre()-inner.Centre())
-	s.smoothing = append(s.smoothing, band.Centre()-bins.Smoothed(rbw).Occupied().Centre())
+	s.smoothing = append(s.smoothing, band.Centre()-bins.Smoothed(settings.RBW).Occupied().Centre())
 	s.slope, s.bulk = append(s.slope, (band.Width()-inner.Width())/2), append(s.bulk, bins.Holding(0.9).Centre())
+	s.half, s.cell, s.settings = bins.Holding(0.5), bins[len(bins)/2].Width, settings
 }
 
-// blur is the standard uncertainty that the filter and the cells give.
-func (s *shapeOfBand) blur(rbw units.Frequency) units.Frequency {
-	return rootSum(s.smoothing.mean(), rbw/spectrum.EdgesPerRBW)
+func (s *shapeOfBand) band() units.Band { return units.Around(s.centres.mean(), s.widths.mean()/2) }
+
+// blur is the standard uncertainty that the filter and the cells give. The part of the cells grows with the square of their width.
+func (s *shapeOfBand) blur() units.Frequency {
+	rbw := s.settings.RBW
+	coarse := max(1, 2*s.cell/rbw)
+	return rootSum(s.smoothing.mean(), coarse*coarse*rbw/spectrum.EdgesPerRBW)
+}
+
+// mostlyOneLine reports that half of the power lies hardly wider than the filter and the cells show a lone line.
+func (s *shapeOfBand) mostlyOneLine() bool {
+	// Half of a line's power lies within that part of an RBW, and of a cell. A line with two thirds of the power seems this much wider.
+	const ofFilter, ofCell, wider = 0.57, 0.39, 1.5
+	return s.half.Width() < wider*rootSum(ofFilter*s.settings.RBW, ofCell*s.cell)
 }
 
 func rootSum(parts ...units.Frequency) units.Frequency {

@@ -3,164 +3,141 @@ package measure
 import (
 	"cmp"
 	"context"
-	"time"
+	"slices"
 
 	"txbench/instruments"
-	"txbench/internal/record"
 	"txbench/internal/units"
 	"txbench/procedures/internal/physics"
 	"txbench/procedures/internal/schedule"
 	"txbench/procedures/internal/spectrum"
-	"txbench/procedures/internal/verdict"
 )
 
-// edgeReader reads the spectrum of a signal whose 99 % band is expected near band. Only the power about
-// the edges moves them, so most of the time is spent there.
+// The shares of the power in the ends of a span from which a tail is long, and from which it is cut off. Each edge leaves 0.005 beyond it.
+const longTail, cutTail = 0.0005, 0.005
+
+// readShape reads the whole spectrum: that of packets once, and that of a continuous signal often enough to show its scatter.
+func (m *Bench) readShape(ctx context.Context) (shape shapeOfBand, err error) {
+	b, band := m.Bursts(), units.Around(m.signal.Centre, cmp.Or(m.signal.Width, m.EUT.Bandwidth())/2)
+	var s Scan
+	if schedule.RarePackets(m.caps, b) {
+		if s, err = m.stepOutwards(ctx, band); err == nil {
+			shape.add(s.ForSumming(), s.Settings)
+		}
+		return shape, err
+	}
+	e := edgeReader{m: m, band: band, beyond: schedule.UsualTail, rbw: schedule.EdgeRBW(m.caps, b, band.Width())}
+	readings := 1
+	if b.Period == 0 {
+		// The first reading only centres the span: the edges are read alike only if they lie alike in it.
+		if err := e.read(ctx, &shapeOfBand{}); err != nil {
+			return shape, err
+		}
+		readings = schedule.LeastReadings
+	}
+	for i := 0; i < readings && err == nil; i++ {
+		err = e.read(ctx, &shape)
+	}
+	return shape, err
+}
+
+// stepOutwards reads the spectrum of rare packets in few cells, since each waits for one. It goes on outwards until both tails have ended.
+func (m *Bench) stepOutwards(ctx context.Context, band units.Band) (Scan, error) {
+	// A cell with less than this share of the power does not move an edge.
+	const faintest = 1e-5
+	b, width := m.Bursts(), band.Width()/schedule.CellsInBand
+	rbw := physics.RBWAtLeast(m.caps, max(width*0.8, physics.QuickFor(b.On)))
+	width = max(width, rbw/3)
+	var s Scan
+	read := func(f units.Frequency) (spectrum.Point, error) {
+		if !band.Widened(2*band.Width() + 3*rbw).Within(m.Within()).Contains(f) {
+			return spectrum.Point{}, unsteadySignal
+		}
+		t, err := m.tuneTo(ctx, f, rbw, instruments.RMS, 0, faintest*m.signal.Level.Milliwatts())
+		if err != nil {
+			return spectrum.Point{}, err
+		}
+		s.Settings = t.settings
+		return spectrum.Point{Frequency: f, Width: width, Power: t.mean(schedule.EnoughOfPacket(b, rbw))}, nil
+	}
+	for f := band.Low; f < band.High+width/2; f += width {
+		cell, err := read(f)
+		if err != nil {
+			return s, err
+		}
+		s.Curve = append(s.Curve, cell)
+	}
+	for {
+		bins := s.ForSumming()
+		first, last := bins[0], bins[len(bins)-1]
+		if max(first.Power, last.Power) < longTail/2*bins.Total() {
+			return s, nil
+		}
+		below, err := read(first.Frequency - width)
+		if err != nil {
+			return s, err
+		}
+		above, err := read(last.Frequency + width)
+		if err != nil {
+			return s, err
+		}
+		s.Curve = slices.Concat(spectrum.Curve{below}, s.Curve, spectrum.Curve{above})
+	}
+}
+
+// edgeReader reads the spectrum of a signal whose 99 % band is expected near band.
 type edgeReader struct {
-	m        *Bench
-	band     units.Band
-	settings record.Settings
-	// rbw is the filter for the edges. Wider, unless it is 0, is one whose smearing of them is still in whole.
-	rbw, wider units.Frequency
+	m    *Bench
+	band units.Band
+	rbw  units.Frequency
 	// beyond is how far the span reaches past each edge, in widths of the band.
 	beyond units.Frequency
-	// sharp says that the tails end within a few RBWs.
-	sharp bool
-	// whole is the last spectrum. For packets that are read step by step, later readings renew only its tails.
-	whole spectrum.Bins
-	count int
-	// averageFor, unless it is 0, is how long fast sweeps are averaged for one reading of slow packets.
-	averageFor time.Duration
 }
 
-// usualTail is how far most spectra reach past their edges, in widths of the band.
-const usualTail = 0.3
-
-// findEdges takes a first reading, which only centres the span: the edges are read alike only if they lie alike in it.
-func (m *Bench) findEdges(ctx context.Context) (*edgeReader, error) {
-	width := m.signal.Width
-	e := &edgeReader{m: m, band: units.Around(m.signal.Centre, width/2), beyond: usualTail, rbw: physics.RBWAtMost(m.caps, min(width/20, max(width/100, units.KHz)))}
-	if b := m.Bursts(); b.Period > 0 {
-		e.rbw, e.averageFor = schedule.EdgeRBW(m.caps, b, width), schedule.EdgeAverage(m.caps, b, width)
-	}
-	bins, err := e.read(ctx)
-	if err == nil && e.averageFor == 0 {
-		e.band = bins.Occupied()
-	}
-	return e, err
-}
-
-// read returns a spectrum that ends inside its span, and whose edges lie where they were read with care.
-func (e *edgeReader) read(ctx context.Context) (spectrum.Bins, error) {
-	// The shares of the power in the ends of a span from which a tail is long, and from which it is cut off. Each edge leaves 0.005 beyond it.
-	const long, cutOff, tries = 0.0005, 0.005, 6
+// read adds to the shape a spectrum that ends inside its span, and whose edges lie where they were read with care.
+func (e *edgeReader) read(ctx context.Context, shape *shapeOfBand) error {
+	const tries = 6
 	for try := 1; try <= tries; try++ {
-		bins, err := e.sweep(ctx)
+		s, err := e.sweep(ctx, e.band.Widened(e.beyond*e.band.Width()+min(3*e.rbw, e.band.Width()/10)))
 		if err != nil {
-			return nil, err
+			return err
 		}
-		span, band := spectrum.Curve(bins).Band(), bins.Occupied()
-		moved := max((band.Low-e.band.Low).Abs(), (band.High-e.band.High).Abs()) > e.rbw
+		bins := s.ForSumming()
+		span := s.Band()
 		switch ends := 1 - bins.Sum(span.Widened(-span.Width()/10))/bins.Total(); {
-		case ends > cutOff:
-			e.band, e.beyond, e.whole = band, 1, nil
-		case ends > long && e.beyond < 1:
-			e.beyond, e.whole = 1, nil
-		case moved && e.averageFor == 0 && try < tries/2:
-			e.band = band
-		default:
-			return bins, nil
+		case ends > cutTail:
+			// Noise fills any span, so the radio may have stopped.
+			if err := e.m.proveIfDue(ctx); err != nil {
+				return err
+			}
+			e.band, e.beyond = bins.Occupied(), 1
+			continue
+		case ends > longTail && e.beyond < 1:
+			e.beyond = 1
+			continue
 		}
+		if e.m.Bursts().Period == 0 {
+			// Only the power about the edges moves them, so most of the time is spent there.
+			found := bins.Occupied()
+			for _, edge := range []units.Frequency{found.Low, found.High} {
+				strip, err := e.sweep(ctx, units.Around(edge, 2.5*e.rbw))
+				if err != nil {
+					return err
+				}
+				bins = bins.With(strip.ForSumming())
+			}
+		}
+		shape.add(bins, s.Settings)
+		e.band = shape.band()
+		return nil
 	}
-	return nil, unsteadySignal
+	return unsteadySignal
 }
 
-// sweep takes one reading in the way that suits the signal.
-func (e *edgeReader) sweep(ctx context.Context) (spectrum.Bins, error) {
-	e.count++
-	strips := func(inwards, outwards units.Frequency) []units.Band {
-		return []units.Band{{Low: e.band.Low - outwards, High: e.band.Low + inwards}, {Low: e.band.High - inwards, High: e.band.High + outwards}}
+func (e *edgeReader) sweep(ctx context.Context, band units.Band) (Scan, error) {
+	b := e.m.Bursts()
+	q := schedule.BandSweep(band, e.rbw, b, e.m.CarrierInput())
+	if b.Period > 0 {
+		return e.m.sweepByEnergy(ctx, q)
 	}
-	tail := usualTail*e.band.Width() + e.rbw
-	if e.sharp {
-		tail = 4 * e.rbw
-	}
-	var err error
-	switch wider := e.wider; {
-	case e.m.Bursts().Period == 0:
-		e.whole, err = e.renew(ctx, nil, 4, strips(2.5*e.rbw, 2.5*e.rbw)...)
-	case e.averageFor > 0:
-		return e.average(ctx, e.rbw, e.averageFor)
-	case e.whole == nil:
-		e.whole, err = e.renew(ctx, nil, 2)
-	case wider > 0:
-		e.whole, err = e.renew(ctx, e.whole, 2, strips(2*wider, max(tail, 2*wider))...)
-	default:
-		e.whole, err = e.renew(ctx, e.whole, 2, strips(1.5*e.rbw, tail)...)
-	}
-	e.wider = 0
-	return e.whole, err
-}
-
-func (e *edgeReader) span(rbw units.Frequency) units.Band {
-	return e.band.Widened(e.beyond*e.band.Width() + min(3*rbw, e.band.Width()/10))
-}
-
-// renew sweeps the strips, and puts them into the whole spectrum. If there is none yet, it sweeps that first.
-func (e *edgeReader) renew(ctx context.Context, whole spectrum.Bins, density float64, strips ...units.Band) (spectrum.Bins, error) {
-	rbw := e.rbw
-	if whole == nil {
-		strips = append([]units.Band{e.span(rbw)}, strips...)
-	}
-	for _, strip := range strips {
-		q := physics.Sweep{Band: strip, RBW: rbw, Detection: physics.Mean, Density: density, Input: e.m.CarrierInput()}
-		q.Samples = max(2, schedule.EdgeSweep.Seconds()*float64(rbw)/float64(q.Cells())*cmp.Or(e.m.Bursts().Duty, 1))
-		sweep := e.m.Sweep
-		if e.m.Bursts().Period > 0 {
-			sweep = e.m.sweepByEnergy
-		}
-		s, err := sweep(ctx, q)
-		if err != nil {
-			return nil, err
-		}
-		if e.settings = s.Settings; whole == nil {
-			whole = s.ForSumming()
-		} else {
-			whole = whole.With(s.ForSumming())
-		}
-	}
-	return whole, nil
-}
-
-// average takes the mean of fast sweeps for that long. Its levels are not those of the packets, but its shape is theirs.
-func (e *edgeReader) average(ctx context.Context, rbw units.Frequency, takes time.Duration) (spectrum.Bins, error) {
-	m, span := e.m, e.span(rbw).Within(e.m.Within())
-	// Each reading has its own sweep time, so that they cannot all fall in step with the packets.
-	pace := physics.Pace(m.caps.Speed, span.Width(), rbw)
-	settings := instruments.Settings{Band: span, RBW: rbw, Detector: instruments.RMS, Points: m.caps.MinPoints, Attenuation: m.CarrierInput().Attenuation, Preamp: m.faint,
-		Time: pace * time.Duration(25+e.count*37%25) / 100}
-	length := min(takes, m.Rig.Longest())
-	settings.Count = max(2, int(length/pace))
-	var sum spectrum.Curve
-	// An analyzer may be quicker than expected, and a sweep that met no packet shows only noise.
-	for took, tries := time.Duration(0), 0; took < takes*3/4 || sum.Highest().Power < m.signal.Level.Milliwatts()*m.signal.Duty/1000; tries++ {
-		if took > 4*takes && tries > 4 {
-			return nil, verdict.CarrierLost
-		}
-		t, err := m.acquireIn(ctx, settings, length*3/2)
-		if err != nil {
-			return nil, err
-		}
-		curve := m.atConnector(t)
-		for i := range min(len(sum), len(curve)) {
-			curve[i].Power += sum[i].Power
-		}
-		sum, took, e.settings = curve, took+max(t.Took, time.Duration(settings.Count)*t.Settings.Time), physics.Recorded(t.Settings)
-	}
-	// The analyzer's noise is there between the packets too, and would widen the band.
-	noise := sum.Background(0.02, sum[0])
-	for i := range sum {
-		sum[i].Power = max(0, sum[i].Power-noise)
-	}
-	return sum.Bins(rbw), nil
+	return e.m.Sweep(ctx, q)
 }

@@ -3,9 +3,8 @@ package measure
 import (
 	"context"
 	"math"
-	"slices"
-	"time"
 
+	"txbench/instruments"
 	"txbench/internal/record"
 	"txbench/internal/text"
 	"txbench/internal/units"
@@ -34,24 +33,26 @@ func (m *Bench) survivingLine(ctx context.Context) (Counted, error) {
 // lineInBursts measures a line that comes with packets. It reads the peak on the line and on both slopes of the filter,
 // and moves until the slopes balance. Each reading waits for a packet, so none depends on when that comes.
 func (m *Bench) lineInBursts(ctx context.Context, f units.Frequency) (Counted, error) {
-	filters := m.lineFilters()
+	filters := m.LineFilters(m.caps, m.Bursts(), m.resolution())
 	rbw := filters[len(filters)-1]
 	for _, wider := range filters[:len(filters)-1] {
-		var err error
-		if f, _, err = m.balance(ctx, f, wider); err != nil {
+		line, err := m.balance(ctx, f, wider)
+		if err != nil {
 			return Counted{}, err
 		}
+		f = line.frequency
 	}
 	c := Counted{Frequency: f, Resolution: rbw / physics.PerRBW, Method: text.T(
 		"Spectrum analyzer, peak detector in zero span, from the balance of the carrier's line on both slopes of a narrow filter (3.1.8).",
 		"Анализатор спектра, пиковый детектор при нулевой полосе обзора, по равенству уровней линии несущей на обоих скатах узкого фильтра (3.1.8).")}
 	var readings series
-	for began := m.Rig.Now(); m.wantsMore(readings, began); {
-		line, settings, err := m.balance(ctx, c.Frequency, rbw)
-		if err != nil {
+	var line crest
+	for len(readings) < schedule.LeastReadings || m.wantsMore(len(readings), schedule.MostReadings, c.Frequency, readings.scatter()) {
+		var err error
+		if line, err = m.balance(ctx, c.Frequency, rbw); err != nil {
 			return c, err
 		}
-		readings, c.Settings = append(readings, line), settings
+		readings, c.Settings = append(readings, line.frequency), line.settings
 		c.Frequency = readings.mean()
 	}
 	// Lopsided skirts pull the line by less in each narrower filter. What is left is taken to be half of the last move.
@@ -66,18 +67,18 @@ func (m *Bench) lineInBursts(ctx context.Context, f units.Frequency) (Counted, e
 		// Keying pulls an oscillator, so the line wanders within a packet, by a part of the filter that no reading shows.
 		const wanders = 3
 		c.Lopsided += rbw / wanders
-		return c, m.addFringes(ctx, &c)
+		return c, m.addFringes(ctx, &c, line.sharp)
 	}
 	return c, nil
 }
 
-// addFringes looks beside a line that only a few marks make up. Their spectrum is a row of fringes,
-// and any that is nearly as high as the highest may be the carrier.
-func (m *Bench) addFringes(ctx context.Context, c *Counted) error {
+// addFringes looks beside a line that only a few marks make up, or that is not sharp. Such a spectrum is a row
+// of fringes, and any that is nearly as high as the highest may be the carrier.
+func (m *Bench) addFringes(ctx context.Context, c *Counted, sharp bool) error {
 	// So many marks give one clear line. Keying pulls the fringes' heights by up to that ratio.
 	const clearLine, nearlyAsHigh = 8, 1.25
 	b, rbw := m.Bursts(), c.Settings.RBW
-	if b.On.Seconds()*b.Fill >= clearLine*b.Mark.Seconds() {
+	if sharp && b.On.Seconds()*b.Fill >= clearLine*b.Mark.Seconds() {
 		return nil
 	}
 	s, err := m.Sweep(ctx, physics.Survey(units.Around(c.Frequency, 3*rbw+units.Frequency(0.5/b.Mark.Seconds())), rbw, b, m.CarrierInput()))
@@ -92,30 +93,15 @@ func (m *Bench) addFringes(ctx context.Context, c *Counted) error {
 	return nil
 }
 
-// lineFilters are ever narrower filters for a line in bursts, down to the one that it is measured in.
-func (m *Bench) lineFilters() []units.Frequency {
-	// A packet's line is about 1 / On wide, and a narrower filter would only lose its power. Marks that
-	// follow each other closely add up to a line that is narrower than any one of them.
-	b, finest := m.Bursts(), physics.LineRBW(m.caps, m.resolution())
-	own := units.Frequency(1 / b.On.Seconds())
-	if b.Duty > 0.2 && m.EUT.Bandwidth() > 0 {
-		own = min(own, m.EUT.Bandwidth()/30)
-	}
-	if b.Keyed() {
-		finest /= 10 // the sidebands of the keying must be kept out
-	}
-	filters := []units.Frequency{physics.RBWAtLeast(m.caps, max(finest, own))}
-	for len(filters) < 2 || filters[0] < min(m.ShapeRBW(m.caps, b.On), 10*max(finest, own)) {
-		wider := physics.RBWAtLeast(m.caps, 3*filters[0])
-		if filters = slices.Insert(filters, 0, wider); wider == filters[1] {
-			break
-		}
-	}
-	return filters
+// crest is the top of a line. It is sharp if it bends at least half as much as the filter's own shape.
+type crest struct {
+	frequency units.Frequency
+	sharp     bool
+	settings  record.Settings
 }
 
-// balance returns the frequency of the line near f.
-func (m *Bench) balance(ctx context.Context, f, rbw units.Frequency) (units.Frequency, record.Settings, error) {
+// balance finds the line near f.
+func (m *Bench) balance(ctx context.Context, f, rbw units.Frequency) (crest, error) {
 	const moves = 8
 	b, step := m.Bursts(), rbw/2
 	// A line holds far more than this of a keyed carrier, even through a filter that is slower than its marks.
@@ -124,26 +110,27 @@ func (m *Bench) balance(ctx context.Context, f, rbw units.Frequency) (units.Freq
 	for range moves {
 		var levels [3]float64
 		for i := range levels {
-			l, err := m.awaitLevel(least, func() (Level, error) {
-				return m.PeakAt(ctx, f+units.Frequency(i-1)*step, rbw, max(m.Bursts().Period+b.On, units.Seconds(10/float64(rbw))), m.CarrierInput())
-			})
+			t, err := m.tuneTo(ctx, f+units.Frequency(i-1)*step, rbw, instruments.Peak, schedule.LineRecord(rbw), least/edgeOfPacket)
 			if err != nil {
-				return 0, settings, err
+				return crest{}, err
 			}
-			levels[i], settings = math.Log(l.Power), l.Settings
+			levels[i], settings = math.Log(t.peak()), t.settings
 		}
 		// In decibels a Gaussian filter draws a parabola. Where the three points show none, the filter's own is taken.
-		bend := max(2*levels[1]-levels[0]-levels[2], math.Ln2/2)
-		move := step * units.Frequency(min(2, max(-2, (levels[2]-levels[0])/(2*bend))))
+		bend := 2*levels[1] - levels[0] - levels[2]
+		move := step * units.Frequency(min(2, max(-2, (levels[2]-levels[0])/(2*max(bend, math.Ln2/2)))))
+		if levels[1] < min(levels[0], levels[2]) {
+			move = units.Frequency(math.Copysign(float64(step), float64(move))) // the slopes balance in a dip too
+		}
 		if f += move; move.Abs() > step/2 {
 			continue
 		}
 		if math.Exp(levels[1]) < least {
 			break
 		}
-		return f, settings, nil
+		return crest{f, bend > math.Ln2, settings}, nil
 	}
-	return 0, settings, notOneLine
+	return crest{}, notOneLine
 }
 
 // series is repeated readings of one frequency.
@@ -156,28 +143,28 @@ func (s series) mean() (mean units.Frequency) {
 	return s[0] + mean
 }
 
-// scatter is the standard deviation of the mean, raised for how little a few readings say of it (Student's law).
-func (s series) scatter() units.Frequency {
-	var squares float64
-	mean, n := s.mean(), float64(len(s))
+// squares is the sum of the squared deviations from the mean.
+func (s series) squares() (sum float64) {
+	mean := s.mean()
 	for _, f := range s {
-		squares += float64((f - mean) * (f - mean))
+		sum += float64((f - mean) * (f - mean))
 	}
-	return units.Frequency(math.Sqrt(squares / (n * (n - 3))))
+	return sum
 }
 
-// allowedScatter leaves the expanded uncertainty within the 1 ppm of table 8.1.
-func (m *Bench) allowedScatter() units.Frequency { return units.PPM(0.4).Of(m.Channel) }
+// scatter is the standard deviation of the mean, raised for how little a few readings say of it (Student's law).
+func (s series) scatter() units.Frequency {
+	n := float64(len(s))
+	return units.Frequency(math.Sqrt(s.squares() / (n * (n - 3))))
+}
 
-// wantsMore reports whether another reading is worth its time: until the scatter is within table 8.1 and small beside the margin.
-func (m *Bench) wantsMore(readings series, began time.Time) bool {
-	const patience = 10 * time.Minute
-	n := len(readings)
-	if n < schedule.LeastReadings {
-		return true
-	}
-	allowed, scatter := m.allowedScatter(), readings.scatter()
-	hopeless := n >= 20 && float64(scatter)*math.Sqrt(float64(n)/schedule.MostReadings) > 1.5*float64(allowed)
-	enough := scatter < allowed && m.farFromLimit(readings.mean(), scatter)
-	return !enough && !hopeless && n < schedule.MostReadings && m.Rig.Now().Sub(began) < patience
+// wantsMore reports whether n readings leave a doubt that up to most of them can end:
+// their scatter is not within table 8.1, or not small beside the margin.
+func (m *Bench) wantsMore(n, most int, mean, scatter units.Frequency) bool {
+	// That scatter leaves the expanded uncertainty within 1 ppm, and so many deviations leave no doubt of a verdict.
+	const ppm, deviations = 0.4, 4
+	// A few readings may show a scatter that is this much too high.
+	const tooHigh = 2
+	wanted := min(units.PPM(ppm).Of(m.Channel), ((mean-m.Channel).Abs()-m.Tolerance()).Abs()/deviations)
+	return scatter > wanted && n < most && float64(scatter)*math.Sqrt(float64(n)/float64(most)) < tooHigh*float64(wanted)
 }

@@ -2,6 +2,8 @@ package schedule
 
 import (
 	"cmp"
+	"math"
+	"slices"
 	"time"
 
 	"txbench/instruments"
@@ -23,7 +25,7 @@ func PlaceFrequency(p *Planner, j Job) ([]*Step, error) {
 	bare := j.Plainest() == instruments.Carrier && j.EUT.Burst == nil && j.EUT.AllocatedBand.Empty()
 	reading := p.frequencyTime(j)
 	steps, err := p.throughEither(j, profiles.Counter, bare, 2*p.Settle()+650*time.Millisecond, p.overhead(j)+reading)
-	if j.sendsOneLine() && j.EUT.Burst == nil {
+	if (j.sendsOneLine() || KeepsCarrier(j.EUT.Emission)) && j.EUT.Burst == nil {
 		p.addSteadying(CarrierFrequency, steps, reading)
 	}
 	p.addSurvey(j, j.Plainest(), steps)
@@ -34,27 +36,86 @@ func PlaceFrequency(p *Planner, j Job) ([]*Step, error) {
 func (p *Planner) frequencyTime(j Job) time.Duration {
 	b, caps := j.declaredTiming(), p.options.Analyzer
 	switch line := j.sendsOneLine() || KeepsCarrier(j.EUT.Emission); {
-	case line && b.Period > 0:
-		return p.readings(j, 3*(LeastReadings+3))
-	case b.Period > 0:
-		reading := cmp.Or(EdgeAverage(caps, b, cmp.Or(j.EUT.Bandwidth(), units.PPM(100).Of(j.Channel))), p.readings(j, edgeCells))
-		return (LeastReadings + 4) * reading // few packets scatter, so it takes more readings
 	case !line:
-		return (LeastReadings + 1) * 3 * (EdgeSweep + p.perTrace())
+		return p.bandTime(j)
+	case b.Period > 0:
+		return p.lineInPacketsTime(j)
 	}
 	rbw := physics.LineRBW(caps, units.PPM(0.05).Of(j.Channel))
 	takes := p.takes(j, physics.Sweep{Band: units.Around(j.Channel, 5*rbw), RBW: rbw, Detection: physics.Mean, Density: 4, Samples: 1})
 	if caps.Counter {
 		takes += 2*p.perTrace() + min(time.Second, units.Seconds(2*physics.PerRBW/float64(rbw)))
 	}
-	return takes + p.readings(j, 2)
+	return takes + p.readings(j, 2) + p.findingLineTime(j)
 }
 
-// The centre of a modulated signal is the mean of that many readings, each of three sweeps of that length.
+// records is the time of that many records through a filter, each of which lasts at least so long and meets a packet.
+func (p *Planner) records(j Job, n int, rbw units.Frequency, atLeast time.Duration) time.Duration {
+	if b := j.EUT.Burst; b != nil {
+		// Where the gaps vary, about one record in ten meets no packet.
+		atLeast = max(atLeast, PacketWait(j.declaredTiming(), b.Period.Std(), rbw)*11/10)
+	}
+	return time.Duration(n) * (atLeast + p.perTrace())
+}
+
+// lineInPacketsTime estimates a balance of three records in each filter, and the readings in the last.
+func (p *Planner) lineInPacketsTime(j Job) (takes time.Duration) {
+	b, caps := j.declaredTiming(), p.options.Analyzer
+	filters := j.LineFilters(caps, b, units.PPM(0.05).Of(j.Channel))
+	for _, rbw := range filters {
+		takes += p.records(j, 3, rbw, LineRecord(rbw))
+	}
+	last := filters[len(filters)-1]
+	return takes + p.records(j, 3*(LeastReadings-1), last, LineRecord(last)) + p.findingLineTime(j)
+}
+
+// findingLineTime estimates the sweep that finds a carrier among its sidebands.
+func (p *Planner) findingLineTime(j Job) time.Duration {
+	if j.sendsOneLine() {
+		return 0
+	}
+	b := j.declaredTiming()
+	return p.takes(j, physics.Survey(units.Around(j.Channel, j.EUT.Bandwidth()/2), j.ShapeRBW(p.options.Analyzer, b.On), b, physics.Input{}))
+}
+
+// bandTime estimates the spectrum of a modulated signal, and then its flanks.
+func (p *Planner) bandTime(j Job) (takes time.Duration) {
+	// The records that each tail adds to a band, and that finding both flanks and reading two pairs there takes.
+	const inTail, toFind = 3, 8
+	b, caps := j.declaredTiming(), p.options.Analyzer
+	width := cmp.Or(j.EUT.Bandwidth(), units.PPM(100).Of(j.Channel))
+	rbw := EdgeRBW(caps, b, width)
+	sweep := func(half units.Frequency) time.Duration {
+		return p.takes(j, BandSweep(units.Around(j.Channel, half), rbw, b, physics.Input{}))
+	}
+	switch {
+	case b.Period == 0:
+		takes = (LeastReadings + 1) * (sweep((0.5+UsualTail)*width) + 2*sweep(2.5*rbw))
+	case RarePackets(caps, b):
+		takes = p.records(j, CellsInBand+1+2*inTail, rbw, 0)
+	default:
+		takes = sweep((0.5 + UsualTail) * width)
+	}
+	if ConstantEnvelope(j.EUT.Emission) {
+		// Beside the least pairs, a swing takes two in a second filter, and gentle flanks two that show their slope.
+		return takes + p.records(j, toFind+2*LeastPairs, rbw, FlankRecord)
+	}
+	finds := len(EdgeFilters(caps, b, width, j.Channel))
+	return takes + p.records(j, finds*toFind+2*(LeastPairs-2), rbw, FlankRecord)
+}
+
+// A line in packets is the mean of that many readings. So is the band of a continuous signal, each of three sweeps of that length.
 const (
 	LeastReadings = 5
-	MostReadings  = 150
-	EdgeSweep     = 700 * time.Millisecond
+	MostReadings  = 20
+	edgeSweep     = 500 * time.Millisecond
+)
+
+// The flanks of a band are read in that many pairs of records, each of at least that length.
+const (
+	LeastPairs  = 6
+	MostPairs   = 40
+	FlankRecord = 400 * time.Millisecond
 )
 
 // PlacePower puts a steady signal on the power meter, if there is one, and anything else on the analyzer.
@@ -81,32 +142,116 @@ func PlaceDrift(p *Planner, j Job) ([]*Step, error) {
 	return steps, err
 }
 
-// EdgeRBW is the filter for the edges of a band of bursts. A wide one makes them steep, so that few packets place them.
+// EdgeRBW is the filter for the spectrum of a band. For packets it is wide, which makes the edges steep, so that few packets place them.
 func EdgeRBW(caps instruments.Capabilities, b timing.Pattern, width units.Frequency) units.Frequency {
+	if b.Period == 0 {
+		const quick = 3 * units.KHz // a swept analyzer is slow in narrower filters
+		return physics.RBWAtMost(caps, min(width/20, max(width/100, quick)))
+	}
 	return max(physics.RBWAtMost(caps, width/10), physics.RBWAtLeast(caps, physics.QuickFor(b.On)))
 }
 
-// edgeCells is the number of cells in both tails of a band.
-const edgeCells = 24
+// UsualTail is how far most spectra reach past their edges, in widths of the band.
+const UsualTail = 0.3
 
-// AffordableReadings is how many readings of the edges are worth taking before a finer way is tried. Averages,
-// which take averageFor each, are worth as much time as the steps that would take their place.
-func AffordableReadings(b timing.Pattern, averageFor time.Duration) int {
-	// Steps go once through the whole span, which has twice the cells of the tails.
-	const usual, steps = 40, (2 + LeastReadings) * edgeCells
-	if averageFor == 0 {
-		return usual
+// BandSweep reads the mean power in a band or a part of it.
+func BandSweep(band units.Band, rbw units.Frequency, b timing.Pattern, in physics.Input) physics.Sweep {
+	q := physics.Sweep{Band: band, RBW: rbw, Detection: physics.Mean, Input: in}
+	if b.Period == 0 {
+		q.Density = 4 // cells cost nothing where they need no packet
 	}
-	return max(usual, min(MostReadings, int(steps*b.Period/averageFor)))
+	q.Samples = max(2, edgeSweep.Seconds()*float64(rbw)/float64(q.Cells())*cmp.Or(b.Duty, 1))
+	return q
 }
 
-// EdgeAverage is how long fast sweeps are averaged for one reading of those edges. It is 0 where the
-// packets come so often that a step in zero span for each cell is quick.
-func EdgeAverage(caps instruments.Capabilities, b timing.Pattern, width units.Frequency) time.Duration {
-	// The most time that the steps may take, and how often each cell must meet a packet in an average.
-	const patience, meetings = 8 * time.Second, 8
-	if edgeCells*(b.Period+b.On+caps.Overhead) <= patience {
-		return 0
-	}
-	return max(2*b.Period, time.Duration(meetings/b.Duty*float64(physics.Pace(caps.Speed, 2*width, EdgeRBW(caps, b, width)))))
+// A band of packets is read in about so many cells, tails included. That of rare ones has only CellsInBand between its edges.
+const (
+	cellsOfPackets = 60
+	CellsInBand    = 12
+)
+
+// RarePackets reports that a fine spectrum would wait too long for a packet at each cell.
+func RarePackets(caps instruments.Capabilities, b timing.Pattern) bool {
+	const patience = 2 * time.Second
+	return b.Period > 0 && cellsOfPackets*(b.Period+b.On+caps.Overhead) > patience
 }
+
+// EnoughOfPacket is how much of a packet a reading through that filter needs: all of it, unless it is long.
+func EnoughOfPacket(b timing.Pattern, rbw units.Frequency) time.Duration {
+	// That holds several of the slowest chirps, and so many of the filter's response times, and of the marks with their spaces.
+	const long, many = 300 * time.Millisecond, 20
+	enough := max(long, units.Seconds(many/float64(rbw)))
+	if b.Keyed() {
+		enough = max(enough, time.Duration(many*float64(b.Mark)/b.Fill))
+	}
+	return min(b.On, enough)
+}
+
+// PacketWait is the length of a record that holds enough of a packet wherever it starts.
+func PacketWait(b timing.Pattern, period time.Duration, rbw units.Frequency) time.Duration {
+	return max(0, period-b.On) + 2*EnoughOfPacket(b, rbw)
+}
+
+// SeenInRecord is for how many seconds one reading of a flank sees the signal.
+func SeenInRecord(b timing.Pattern, rbw units.Frequency) float64 {
+	if b.Period == 0 {
+		return FlankRecord.Seconds()
+	}
+	return max(EnoughOfPacket(b, rbw).Seconds(), FlankRecord.Seconds()*b.Duty)
+}
+
+// NoiseSamples is the number of independent powers that a Gaussian filter gives of noise in that time.
+func NoiseSamples(rbw units.Frequency, seconds float64) float64 { return 1.5 * float64(rbw) * seconds }
+
+// EdgeFilters are ever narrower filters for the edges of a band, down to one in which steep edges need no more than the least pairs.
+func EdgeFilters(caps instruments.Capabilities, b timing.Pattern, width, channel units.Frequency) []units.Frequency {
+	// The uncertainty that is sought is a third of a tenth of the usual least tolerance, 5 ppm. A filter must be quick beside what it sees.
+	const sought, responses = 0.15, 10
+	seen := SeenInRecord(b, width)
+	narrowest := physics.RBWAtLeast(caps, units.Frequency(responses/cmp.Or(b.On, FlankRecord).Seconds()))
+	filters := []units.Frequency{max(physics.RBWAtMost(caps, width/10), physics.RBWAtLeast(caps, physics.QuickFor(b.On)))}
+	for rbw := filters[0]; edgeDoubt(rbw, seen) > units.PPM(sought).Of(channel); {
+		// An edge is found again in a filter that is up to ten times narrower.
+		next := max(narrowest, physics.RBWAtLeast(caps, rbw/10))
+		if next > rbw/2 {
+			break
+		}
+		rbw, filters = next, append(filters, next)
+	}
+	return filters
+}
+
+// Flatness is the share, 0.04 dB, to which a bench compares the levels on the two sides of one signal.
+const Flatness = 0.009
+
+// edgeDoubt is the standard uncertainty that the least pairs leave of noise with steep edges, if each reading sees it for that long.
+func edgeDoubt(rbw units.Frequency, seconds float64) units.Frequency {
+	// Where such an edge is read, its level falls by this many nepers in one RBW.
+	const slope = 5.5
+	return rbw / slope * units.Frequency(math.Hypot(Flatness/2, 1/math.Sqrt(NoiseSamples(rbw, 2*LeastPairs*seconds))))
+}
+
+// LineFilters are ever narrower filters for a line in bursts, down to the one that it is measured in.
+func (j Job) LineFilters(caps instruments.Capabilities, b timing.Pattern, resolution units.Frequency) []units.Frequency {
+	// A packet's line is about 1 / On wide, and a narrower filter would only lose its power. Marks that
+	// follow each other closely add up to a line that is narrower than any one of them.
+	finest := physics.LineRBW(caps, resolution)
+	own := units.Frequency(1 / b.On.Seconds())
+	if b.Duty > 0.2 && j.EUT.Bandwidth() > 0 {
+		own = min(own, j.EUT.Bandwidth()/30)
+	}
+	if b.Keyed() {
+		finest /= 10 // the sidebands of the keying must be kept out
+	}
+	filters := []units.Frequency{physics.RBWAtLeast(caps, max(finest, own))}
+	for len(filters) < 2 || filters[0] < min(j.ShapeRBW(caps, b.On), 10*max(finest, own)) {
+		wider := physics.RBWAtLeast(caps, 3*filters[0])
+		if filters = slices.Insert(filters, 0, wider); wider == filters[1] {
+			break
+		}
+	}
+	return filters
+}
+
+// LineRecord is the shortest record in which a filter shows a line's peak.
+func LineRecord(rbw units.Frequency) time.Duration { return units.Seconds(10 / float64(rbw)) }

@@ -11,6 +11,9 @@ const (
 	missPassing     = 1e-2
 )
 
+// usuallyPassing is the share of the planted lines that come and go by themselves.
+const usuallyPassing = 0.35
+
 // longestGap is that of what the method says it finds, in seconds.
 const longestGap = 2.0
 
@@ -29,7 +32,7 @@ var packetSignals = []struct{ name, class string }{
 // newPacketRadio is a radio that sends packets. Its own skirts end short of its boundary.
 func newPacketRadio(d, time dice) *radio {
 	kind := packetSignals[d.IntN(len(packetSignals))]
-	r := &radio{signal: kind.name, time: time, bursts: true, rated: math.Round(d.between(-5, 37)*10) / 10}
+	r := &radio{signal: kind.name, time: time, passing: usuallyPassing, bursts: true, rated: math.Round(d.between(-5, 37)*10) / 10}
 	var lines string
 	var on float64
 	for r.channel == 0 || r.bn > widestShare*r.channel || nearEdge(r.channel, 2*r.offset+mHz) {
@@ -126,18 +129,22 @@ func (r *radio) resolves(f float64) bool { return r.mark == 0 || r.mark*referenc
 
 // spurTiming draws whether a line at f comes and goes by itself. It returns its line of the scenario, and the stated chance of a miss.
 func (r *radio) spurTiming(f float64, standby bool) (line string, miss float64) {
-	d := r.time
 	switch {
-	case d.Rand == nil || !d.chance(0.35):
-		if r.bursts && !standby {
-			return "", missWithPackets
-		}
-		return "", 0
-	case f < 30*mHz || d.chance(0.5):
+	case r.time.Rand != nil && r.time.chance(r.passing):
+		return ownTiming(r.time, f), missPassing
+	case r.bursts && !standby:
+		return "", missWithPackets
+	}
+	return "", 0
+}
+
+// ownTiming draws how a line at f comes and goes, as a line of the scenario.
+func ownTiming(d dice, f float64) string {
+	if f < 30*mHz || d.chance(0.5) {
 		// The shortest time on is then some 3 ms, which the narrowest reference bandwidth follows.
 		shortest := map[bool]float64{true: 0.5, false: 0.02}[f < 30*mHz]
 		return fmt.Sprintf("intermittent = { share = \"%.1f %%\", gap = %s, distribution = %q }",
-			d.spread(5, 50), seconds(d.spread(shortest, longestGap)), distributions[d.IntN(len(distributions))]), missPassing
+			d.spread(5, 50), seconds(d.spread(shortest, longestGap)), distributions[d.IntN(len(distributions))])
 	}
 	on := []float64{50e-6, 577e-6, d.spread(50e-6, 50e-3)}[d.IntN(3)]
 	// The sidebands of short pulses would truly fail in a stricter band next to them.
@@ -145,5 +152,5 @@ func (r *radio) spurTiming(f float64, standby bool) (line string, miss float64) 
 	for nearEdge(f, sidebands/on) && on < 20e-3 {
 		on *= 2
 	}
-	return fmt.Sprintf("packets = { on = %s, every = %s }", seconds(on), seconds(on/d.spread(0.05, 0.3))), missPassing
+	return fmt.Sprintf("packets = { on = %s, every = %s }", seconds(on), seconds(on/d.spread(0.05, 0.3)))
 }

@@ -46,8 +46,9 @@ type radio struct {
 	timingDeclared                 bool
 	// mark is the shortest time for which a packet radio is on, and hop half of the band in which it hops.
 	mark, hop float64
-	// time draws which spurs come and go. Without it none do.
-	time dice
+	// time draws which spurs come and go, each with the chance passing. Without it none do.
+	time    dice
+	passing float64
 
 	// eut and transmitter are the lines of those tables; tables those that follow the latter.
 	eut, transmitter, tables []string
@@ -86,7 +87,7 @@ func (r *radio) plantLine(f, level float64, standby bool, limits map[string]floa
 }
 
 func newRadio(d, time dice, mostPower float64) *radio {
-	r := &radio{time: time, signal: []string{"fm", "am", "ssb", "fsk", "ofdm"}[d.IntN(5)], rated: math.Round(d.between(0, mostPower)*10) / 10}
+	r := &radio{time: time, passing: usuallyPassing, signal: []string{"fm", "am", "ssb", "fsk", "ofdm"}[d.IntN(5)], rated: math.Round(d.between(0, mostPower)*10) / 10}
 	for r.channel == 0 || nearEdge(r.channel, 2*r.offset+mHz) || r.channel > 26*mHz && r.channel < 27.6*mHz {
 		r.channel = 12.5 * kHz * math.Round(d.spread(25*mHz, 6*gHz)/(12.5*kHz))
 		r.chooseSignal(d)
@@ -274,20 +275,9 @@ func (r *radio) plantSpurs(d dice) {
 
 	// Near the carrier: a line or splatter, each clear of the edges of the boundary's band.
 	reference, side := referenceAt(r.channel), d.sign()
-	blur := 0.1*reference + 0.01*r.bn + r.hop/100
 	switch limit := boundaryLimit(r.channel, false); {
-	case d.chance(0.15) && blur < 0.3*reference:
-		beyond := d.between(blur, reference-blur)
-		atBoundary := d.chance(0.5)
-		if !atBoundary {
-			beyond += 1.2 * reference
-		}
-		f, over := r.centre+side*(r.offset+beyond), d.fromLimit(0.5)
-		limits := map[string]float64{"spurious": spuriousLimit(f, false)}
-		if atBoundary {
-			limits["boundary"] = limit
-		}
-		r.plantLine(f, limits["spurious"]+over, false, limits)
+	case d.chance(0.15) && r.roomBeside():
+		r.plantBeside(d, side, 0.5)
 	case r.hop > 0:
 	case d.chance(0.2) && spuriousLimit(r.channel, false) == limit:
 		over, from, to := d.fromLimit(0.5), 0.8*r.offset, 1.2*r.offset+3*reference
@@ -304,6 +294,27 @@ func (r *radio) plantSpurs(d dice) {
 			r.fails("spurious", "tx", r.centre+side*(r.offset+to)/2, (to-r.offset)/2+reference)
 		}
 	}
+}
+
+// blur is how far a line must be from the edges of the boundary's band to lie plainly on one side of them.
+func (r *radio) blur() float64 { return 0.1*referenceAt(r.channel) + 0.01*r.bn + r.hop/100 }
+
+func (r *radio) roomBeside() bool { return r.blur() < 0.3*referenceAt(r.channel) }
+
+// plantBeside plants a line in the boundary's band on that side of the carrier, or just beyond it.
+func (r *radio) plantBeside(d dice, side, overChance float64) {
+	reference := referenceAt(r.channel)
+	beyond := d.between(r.blur(), reference-r.blur())
+	atBoundary := d.chance(0.5)
+	if !atBoundary {
+		beyond += 1.2 * reference
+	}
+	f, over := r.centre+side*(r.offset+beyond), d.fromLimit(overChance)
+	limits := map[string]float64{"spurious": spuriousLimit(f, false)}
+	if atBoundary {
+		limits["boundary"] = boundaryLimit(r.channel, false)
+	}
+	r.plantLine(f, limits["spurious"]+over, false, limits)
 }
 
 func (r *radio) plan() string {

@@ -48,28 +48,12 @@ func (m *Bench) WatchBoundary(ctx context.Context, s schedule.Side, f verdict.Fi
 		return f, m.accountOf(0, 0, 0), err
 	}
 	passing, excluded, err := m.findPassing(ctx, seg, o, []verdict.Finding{f}, new([]Sighting))
-	if err == nil && len(passing) == 0 && excluded > seg.Limit() {
-		passing, err = m.lookIntoSide(ctx, seg, o)
-	}
 	for _, other := range passing {
 		if outranks(other, f, seg.Limit()) < 0 {
 			f = other
 		}
 	}
 	return f, m.accountOf(o.watched, excluded, seg.Limit()), err
-}
-
-// lookIntoSide times the highest place of a side whose watch is over the limit all along. A side is so narrow that
-// the sidebands of short pulses fill it, and then nothing in it stands out. Only their timing tells them from noise.
-func (m *Bench) lookIntoSide(ctx context.Context, seg schedule.Segment, o Overview) (found []verdict.Finding, err error) {
-	top := o.Highest()
-	s := Sighting{Point: top, Region: seg.Band, Settings: o.settingsAt(top.Frequency)}
-	_, err = m.WithPassing(ctx, seg, s, func(region units.Band) error {
-		f, err := m.measurePassing(ctx, seg, s, region)
-		found = append(found, f)
-		return err
-	})
-	return found, err
 }
 
 // BoundaryPower sums one side, with the remedies for a high floor in their order.

@@ -102,7 +102,7 @@ func (m *Bench) levelOfMarks(ctx context.Context, f units.Frequency, filter phys
 	long, marks := r, m.marksIn(r, filter)
 	if marks.Count > 0 && r.Dwell > filter.Shows/4 && filter.Resolves {
 		// A whole period does not fit the analyzer's points finely enough, so packets are caught in shorter records.
-		fine, fineSettings, err := m.catch(ctx, f, filter.RBW, dwell, b, (marks.Top+marks.Off)/2, in)
+		fine, fineSettings, err := m.catch(ctx, spot{f, in, timing.Reader{RBW: filter.RBW}}, dwell, b, m.meets(long.Dwell, marks.Top, marks.Off))
 		if err != nil {
 			return Level{}, err
 		}
@@ -176,7 +176,7 @@ func (m *Bench) marksIn(r timing.Record, filter physics.Filter) timing.Marks {
 
 // marksOver is marksIn with that threshold.
 func (m *Bench) marksOver(r timing.Record, filter physics.Filter, threshold float64) timing.Marks {
-	g := timing.Gate{RBW: filter.RBW, Width: filter.Gate(), Threshold: threshold, Quiet: m.Bursts().Quiet()}
+	g := timing.Gate{RBW: filter.RBW, Width: filter.Gate(), Threshold: threshold, Quiet: m.Bursts().Quiet(), Pulses: m.Bursts().Own}
 	if float64(filter.RBW)*r.Dwell.Seconds() > pointAlone {
 		// A gate would join packets across a short pause. Strong, level ones need none.
 		const strong = 4
@@ -194,9 +194,20 @@ func (m *Bench) marksOver(r timing.Record, filter physics.Filter, threshold floa
 	return marks
 }
 
-// catch takes short records with that dwell until a few have met the signal, which shows as a point over least.
+// meets returns the test of whether a fine record has met marks that a coarser one, with that dwell, showed between those levels.
+// It compares points of the same length, since shorter ones reach that high by noise alone.
+func (m *Bench) meets(dwell time.Duration, on, off float64) func(timing.Record) bool {
+	share := 1.0 / 3
+	if m.signal.Hop > 0 && !m.Bursts().Own {
+		share = timing.HopThreshold // lower marks are those of a neighbouring channel
+	}
+	least := min(off, on/2) + share*(on-min(off, on/2))
+	return func(fine timing.Record) bool { return fine.PeakOver(dwell) >= least }
+}
+
+// catch takes short records with that dwell until a few have met the signal.
 // It returns those, joined, or an empty record if the pattern would have let it meet one long ago.
-func (m *Bench) catch(ctx context.Context, f, rbw units.Frequency, dwell time.Duration, b timing.Pattern, least float64, in physics.Input) (caught timing.Record, settings record.Settings, err error) {
+func (m *Bench) catch(ctx context.Context, at spot, dwell time.Duration, b timing.Pattern, meets func(timing.Record) bool) (caught timing.Record, settings record.Settings, err error) {
 	// It gives up after as many tries as should meet this many packets.
 	const enough, expected, mostTries = 2, 10, 3000
 	points := min(m.mostPoints(), surveyPoints)
@@ -209,11 +220,11 @@ func (m *Bench) catch(ctx context.Context, f, rbw units.Frequency, dwell time.Du
 				return caught, settings, err
 			}
 		}
-		r, s, err := m.ZeroSpan(ctx, f, rbw, instruments.RMS, length, points, in)
+		r, s, err := m.ZeroSpan(ctx, at.frequency, at.reader.RBW, instruments.RMS, length, points, at.input)
 		if err != nil {
 			return caught, settings, err
 		}
-		if r.Peak() >= least {
+		if meets(r) {
 			caught, settings, met = caught.Joined(r), s, met+1
 		}
 		if met > 0 && r.Length() > b.Period {

@@ -24,6 +24,8 @@ type Sighting struct {
 	// Region is where its emission can lie, and Settings how it was seen.
 	Region   units.Band
 	Settings record.Settings
+	// inFilter, unless it is 0, says that it stands out of nothing, and is its peak before any sum.
+	inFilter float64
 	// hides says that its look has not excluded a passing emission under it.
 	hides bool
 }
@@ -51,9 +53,13 @@ func (o Overview) Sightings(least float64) []Sighting {
 // findPassing looks into each peak of a watch that the findings so far do not explain. It returns what it has measured,
 // and the level down to which such emissions are now excluded. Done holds the sightings that have had their look.
 func (m *Bench) findPassing(ctx context.Context, seg schedule.Segment, o Overview, known []verdict.Finding, done *[]Sighting) (found []verdict.Finding, excluded float64, err error) {
+	sightings := o.Sightings(seg.Limit() / 10)
+	if s, ok := m.highestLeft(o, sightings, seg.Limit()); ok {
+		sightings = append(sightings, s)
+	}
 	looked := o
 	looked.candidates = nil
-	for _, s := range o.Sightings(seg.Limit() / 10) {
+	for _, s := range sightings {
 		all := slices.Concat(known, found)
 		switch earlier := slices.IndexFunc(*done, s.repeats); {
 		case earlier >= 0:
@@ -75,6 +81,34 @@ func (m *Bench) findPassing(ctx context.Context, seg schedule.Segment, o Overvie
 	return found, looked.Rest().Highest().Power * o.Guard, nil
 }
 
+// highestLeft is the highest peak of a watch beside those sightings, if it may be over the limit and is more than the bench's own noise.
+// An emission that fills its segment stands out of nothing. Only its timing tells whether it comes and goes.
+func (m *Bench) highestLeft(o Overview, sightings []Sighting, limit float64) (left Sighting, ok bool) {
+	// The narrow filters of a sum show pulses that the reference bandwidth would follow about this much too low.
+	const stretchedInSum = 4
+	var seen []units.Band
+	for _, s := range sightings {
+		seen = append(seen, s.Region.Widened(o.Reach))
+	}
+	for _, part := range o.parts {
+		top, rbw := part.Outside(seen...).Highest(), part.Settings.RBW
+		if top.Power == 0 {
+			continue
+		}
+		s := Sighting{Point: top, Region: units.Around(top.Frequency, max(rbw, top.Width, o.Reach/2)), Settings: part.Settings, inFilter: top.Power}
+		s.Power = o.Within(s.Region.Widened(o.Reach / 2)).Highest().Power
+		most := s.Power * o.Guard
+		if part.Settings.Summed > 0 {
+			most *= stretchedInSum
+		}
+		noise := m.thermalFloor(top.Frequency, rbw, physics.InputOf(part.Settings)) + m.phaseFloor(top.Frequency, rbw)
+		if most > limit && top.Power > physics.PeakNoise*noise && s.Power > left.Power {
+			left, ok = s, true
+		}
+	}
+	return left, ok
+}
+
 // lookInto measures what a sighting turns out to be. Hides says that it was the peak of something else, under which a passing emission may lie.
 func (m *Bench) lookInto(ctx context.Context, seg schedule.Segment, s Sighting, o Overview, known []verdict.Finding) (found []verdict.Finding, hides bool, err error) {
 	limit := seg.Limit()
@@ -90,6 +124,13 @@ func (m *Bench) lookInto(ctx context.Context, seg schedule.Segment, s Sighting, 
 		}
 		return err
 	})
+	if err == nil && outcome == Ordinary && !failsAt(s, seg, known) {
+		if lower, falls, err := m.underOwnHarmonic(ctx, s, limit); err != nil || falls && lower.Power*o.Guard <= limit {
+			return nil, false, err
+		} else if falls {
+			return m.lookInto(ctx, seg, lower, o, known)
+		}
+	}
 	hides = outcome == Gone && m.mayBeCrest(s, known) || outcome == Ordinary && !failsAt(s, seg, known)
 	if outcome == Gone && !hides && s.Power*o.Guard > limit {
 		f := m.NewFinding(s.Frequency, s.Region, Level{Power: s.Power * o.Guard, Settings: s.Settings}, 0, seg.Reference, o.Method)
@@ -97,6 +138,23 @@ func (m *Bench) lookInto(ctx context.Context, seg schedule.Segment, s Sighting, 
 		found = append(found, f)
 	}
 	return found, hides, err
+}
+
+// underOwnHarmonic watches a peak again with more attenuation, for as long as it is over the limit and falls as the
+// analyzer's own harmonic does. It returns what is then left, which that harmonic has hidden.
+func (m *Bench) underOwnHarmonic(ctx context.Context, s Sighting, limit float64) (left Sighting, falls bool, err error) {
+	// A second harmonic falls by a ratio of three with each half step.
+	const leastFall = 1.5
+	harmonic := m.HarmonicAt(s.Frequency, s.Region.Width()/2)
+	for s.Power*betweenCells > limit && physics.PeakNoise*m.ownHarmonic(verdict.Finding{Frequency: s.Frequency, Settings: s.Settings}, harmonic) > s.Power {
+		in := physics.InputOf(s.Settings).Plus(max(halfStep, m.caps.AttenuationStep))
+		again, err := m.watchBand(ctx, physics.Sweep{Band: s.Region, RBW: s.Settings.RBW, Detection: physics.Peak, Input: in}, m.passingWatch(1))
+		if err != nil || leastFall*again.Highest().Power > s.Power {
+			return s, falls, err
+		}
+		s, falls = Sighting{Point: again.Highest(), Region: s.Region, Settings: again.Settings}, true
+	}
+	return s, falls, nil
 }
 
 // measurePassing measures an emission by its own timing. A reading far under the level at which it was timed has
@@ -152,6 +210,9 @@ func (s Sighting) repeats(earlier Sighting) bool {
 // explained reports that a peak needs no look of its own: a finding there fails already, or accounts for its height.
 func (m *Bench) explained(s Sighting, seg schedule.Segment, known []verdict.Finding) bool {
 	limit := seg.Limit()
+	if s.inFilter > 0 {
+		return failsAt(s, seg, known)
+	}
 	harmonic := m.HarmonicAt(s.Frequency, s.Region.Width()/2) > 0
 	if harmonic && (s.Power*betweenCells <= limit || m.signal.Hop > 0) {
 		return true // it has been measured as such

@@ -110,6 +110,9 @@ func (m *Bench) pinpoint(ctx context.Context, seg schedule.Segment, s Sighting) 
 	if s.Settings.Detector == string(instruments.Peak) {
 		seen /= physics.SlowFilter(m.Bursts(), s.Settings.RBW, s.Settings.Summed > 0) // the overview has allowed for the carrier's marks
 	}
+	if s.inFilter > 0 {
+		seen = s.inFilter
+	}
 	least := seen / 4 * math.Pow(float64(min(1, rbw/max(s.Settings.RBW, s.Settings.Summed))), 2)
 	// What cannot fail is not waited for a second time.
 	lengths := []float64{1}
@@ -141,8 +144,7 @@ func (m *Bench) pinpoint(ctx context.Context, seg schedule.Segment, s Sighting) 
 
 // timePassing records a spot until it shows how its emission comes and goes, or that it is steady.
 func (m *Bench) timePassing(ctx context.Context, top peak, in physics.Input, mayFail bool) (timing.Pattern, Outcome, error) {
-	rbw, gap := top.rbw, m.leastGapOf(top)
-	at := spot{top.Frequency, in, timing.Reader{RBW: rbw, LeastGap: gap, OverSteady: true, Noise: 2*m.thermalFloor(top.Frequency, rbw, in) + m.phaseFloor(top.Frequency, rbw)}}
+	rbw, at := top.rbw, spot{top.Frequency, in, m.readerOf(top, in)}
 	_, length := m.passingWatch(1.5).Times()
 	var first timing.View
 	for try := 0; try < 2 || try < 3 && mayFail; try++ {
@@ -183,18 +185,19 @@ func (m *Bench) timePassing(ctx context.Context, top peak, in physics.Input, may
 	return p, Passing, nil
 }
 
-// leastGapOf is the shortest dip that shows a peak to come and go by itself.
-func (m *Bench) leastGapOf(top peak) time.Duration {
-	const skirts = 2 // widths of the signal
-	carrier := m.CarrierBand()
+// readerOf reads the records of a peak. It passes over the dips that noise has, and those that the radio's own modulation gives.
+func (m *Bench) readerOf(top peak, in physics.Input) timing.Reader {
+	const skirts, dipsOfNoise = 2, 4 // widths of the signal, and times 1 / RBW
+	d := timing.Reader{RBW: top.rbw, LeastGap: units.Seconds(dipsOfNoise / float64(top.rbw)), OverSteady: true, Pulses: true,
+		Noise: 2*m.thermalFloor(top.Frequency, top.rbw, in) + m.phaseFloor(top.Frequency, top.rbw)}
+	carrier, class := m.CarrierBand(), m.EUT.Emission
 	onSkirt := !top.alone && carrier.Widened(skirts*carrier.Width()+top.rbw).Contains(top.Frequency)
-	fades := m.HarmonicAt(top.Frequency, top.rbw) > 0 && !schedule.ConstantEnvelope(m.EUT.Emission) && m.signal.Period == 0
-	// Noise has dips of a few times 1 / RBW. The skirts of a modulated carrier, and its harmonics, come and go with the test tone.
-	gap := units.Seconds(4 / float64(top.rbw))
+	fades := m.HarmonicAt(top.Frequency, top.rbw) > 0 && !schedule.ConstantEnvelope(class) && m.signal.Period == 0
+	// The skirts of a modulated carrier, and its harmonics, come and go with the test tone. Data makes no fades that are alike.
 	if carrier.High > 0 && m.signal.Width > 0 && (onSkirt || fades) {
-		return max(gap, physics.ShortestAverage/2)
+		d.LeastGap, d.Pulses = max(d.LeastGap, physics.ShortestAverage/2), !onSkirt && class.Class != "" && !schedule.UsuallyContinuous(class)
 	}
-	return gap
+	return d
 }
 
 // pulsesOverMean is how far a peak stands above the mean of pulses that are on for a hundredth of the time.

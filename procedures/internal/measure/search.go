@@ -203,7 +203,9 @@ func distinctFindings(findings []verdict.Finding, seg schedule.Segment) []verdic
 	slices.SortStableFunc(findings, func(a, b verdict.Finding) int { return outranks(a, b, seg.Limit()) })
 	var kept []verdict.Finding
 	for _, f := range findings {
-		f.Band, f.Frequency = seg.Band, min(seg.Band.High, max(seg.Band.Low, f.Frequency))
+		if f.Band = seg.Band; !f.Fails(seg.Limit()) {
+			f.Frequency = min(seg.Band.High, max(seg.Band.Low, f.Frequency)) // a fail keeps its own, even in the next segment
+		}
 		if !slices.ContainsFunc(kept, func(g verdict.Finding) bool {
 			return g.AtFloor() == f.AtFloor() && (f.AtFloor() || f.Flat && g.Flat || (g.Frequency-f.Frequency).Abs() < seg.Reference/2)
 		}) {

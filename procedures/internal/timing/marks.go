@@ -19,6 +19,8 @@ type Gate struct {
 	Threshold float64
 	// Quiet is a share of the record that is sure to be off.
 	Quiet float64
+	// Pulses lets marks count that stand no higher than the crests of noise would, if they are alike.
+	Pulses bool
 }
 
 // run is the points from one index up to, but without, another.
@@ -43,7 +45,9 @@ type Marks struct {
 	// Uneven is the standard deviation of the marks' height, as a share of its mean.
 	Uneven float64
 
-	runs []run
+	// unlike is the same for their energy, which does not depend on where the points fall.
+	unlike float64
+	runs   []run
 }
 
 // Unevenness from which marks are not clean, and from which they are noise-like.
@@ -56,7 +60,9 @@ const crestExcess = 2.2
 const highestCrest = 15
 
 // Crests reports that what stands out is not level, and may be only the highest parts of something noise-like.
-func (m Marks) Crests() bool { return m.Count > 0 && (m.Uneven > noiseLike || m.Between > 1) }
+func (m Marks) Crests() bool {
+	return m.Count > 0 && (m.Uneven > noiseLike || m.Between > 1) && !m.Alike()
+}
 
 // Bulk is the least that the mean of something can be, if the marks are only its crests.
 // The more of it lies just under them, the higher they stand above that mean.
@@ -67,10 +73,10 @@ func (m Marks) Bulk() float64 {
 	return max(m.Off, m.On/crestExcess/max(1, m.Between))
 }
 
-// Alike reports many marks of one height, far above the noise. They are pulses, even if a filter has rounded them.
+// Alike reports many marks of one energy, far above the noise. They are pulses, even if a filter has rounded them.
 func (m Marks) Alike() bool {
-	const many = 8
-	return m.Count >= many && m.Uneven < clean*2/3 && m.On > highestCrest*m.Off
+	const many = 12
+	return m.Count >= many && m.unlike < clean && m.On > highestCrest*m.Off
 }
 
 // Clean reports marks so level that the threshold cannot have chosen among them.
@@ -88,9 +94,21 @@ func (r Record) Marks(g Gate) Marks {
 	samples = max(1, min(samples, samplesFrom(quantile(smooth, g.Quiet/4)/base, g.Quiet/4, g.Quiet)))
 	const spare = 1.2
 	crest := spare * base / noiseAt(deviations(g.Quiet), samples) * noiseAt(highestOf(len(smooth)), samples)
-	if m.Top <= crest {
-		return m
+	if m.Top > crest {
+		return r.marksOver(crest, base, smooth, g)
 	}
+	// Pulses that follow each other closely scatter as much as noise does.
+	if g.Pulses && m.Top > highestCrest*quantile(smooth, MostlyOn) {
+		if pulses := r.marksOver(0, base, smooth, g); pulses.Alike() {
+			return pulses
+		}
+	}
+	return m
+}
+
+// marksOver finds the marks in the record's smoothed points. Base is their level when off, and crest the least that counts as on.
+func (r Record) marksOver(crest, base float64, smooth []float64, g Gate) Marks {
+	m, width := Marks{Top: highest(smooth)}, max(1, r.points(g.Width))
 	on, threshold := m.Top, 0.0
 	for range 4 {
 		threshold = max(crest, base+g.Threshold*(on-base))
@@ -103,13 +121,14 @@ func (r Record) Marks(g Gate) Marks {
 	edge := max(1, r.points(units.Seconds(0.5/float64(g.RBW))))
 	var inner, energy float64
 	var innerPoints int
-	var heights []float64
+	var heights, energies []float64
 	for _, whole := range runs {
 		mark := trimmed(smooth, whole, min(m.Top, (on+base)/2))
 		if mark.length() == 0 {
 			continue
 		}
 		m.runs, energy = append(m.runs, mark), energy+sum(r.Powers[whole.from:whole.to])-base*float64(whole.length())
+		energies = append(energies, sum(r.Powers[max(0, whole.from-1):min(len(r.Powers), whole.to+1)]))
 		clear := min(max(edge, width/2), (mark.length()-1)/2)
 		heights = append(heights, smooth[mark.from+clear:mark.to-clear]...)
 		if mark.length() > 2*edge {
@@ -124,7 +143,7 @@ func (r Record) Marks(g Gate) Marks {
 	if between := outside(smooth, runs); len(between) > 0 {
 		m.Off = quantile(between, 0.5)
 	}
-	m.Uneven = unevenness(heights)
+	m.Uneven, m.unlike = unevenness(heights), unevenness(energies)
 	if g.Threshold == HopThreshold {
 		return m // what lies between the levels is the neighbouring channels
 	}

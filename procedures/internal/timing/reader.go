@@ -21,6 +21,8 @@ type Reader struct {
 	Hops bool
 	// OverSteady lets marks count that only rise above a steady emission, and are not off between.
 	OverSteady bool
+	// Pulses lets gaps under LeastGap count, if the marks between them are alike.
+	Pulses bool
 	// Noise is the most that the bench's own noise is expected to be, in milliwatts.
 	Noise float64
 }
@@ -54,6 +56,13 @@ type View struct {
 
 // Read takes the finest gate at which marks stand out of the noise. If they are only crests, a wider gate may show what they are crests of.
 func (d Reader) Read(r Record) View {
+	// The beat of two lines is regular too, but peaks at only twice its mean.
+	const overMean = 3
+	if d.Pulses {
+		if m := r.Marks(Gate{RBW: d.RBW, Threshold: PacketThreshold, Quiet: MostlyOn, Pulses: true}); m.Alike() && m.Top > overMean*r.Mean() {
+			return View{r, m, true}
+		}
+	}
 	g := Gate{RBW: d.RBW, Bridge: d.LeastGap, Threshold: PacketThreshold}
 	depth := deepGap
 	switch {
@@ -166,7 +175,7 @@ func (v View) cutsDipsOf(coarser View) bool {
 
 // WithoutCrests drops the finest views as far as they only cut a noise-like envelope, or a weak one, into its crests.
 func WithoutCrests(views []View) []View {
-	for n := len(views); n > 1 && views[n-1].Gaps && views[n-1].Between > levelMarks; n-- {
+	for n := len(views); n > 1 && views[n-1].Gaps && views[n-1].Between > levelMarks && !views[n-1].Alike(); n-- {
 		last, coarser := views[len(views)-1], views[n-2]
 		if coarser.Gaps && coarser.Whole() > 0 && (coarser.Resolved() || last.Crests()) && coarser.Between < last.Between {
 			views = views[:n-1]

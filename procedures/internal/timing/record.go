@@ -31,6 +31,9 @@ func (r Record) Mean() float64 { return mean(r.Powers) }
 // Peak returns the highest point.
 func (r Record) Peak() float64 { return highest(r.Powers) }
 
+// PeakOver returns the highest mean over that long.
+func (r Record) PeakOver(d time.Duration) float64 { return highest(r.smoothed(r.points(d))) }
+
 // Length is the time that the record covers.
 func (r Record) Length() time.Duration { return time.Duration(len(r.Powers)) * r.Dwell }
 

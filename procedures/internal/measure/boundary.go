@@ -43,7 +43,7 @@ func (m *Bench) WatchBoundary(ctx context.Context, s schedule.Side, f verdict.Fi
 	if f.Fails(seg.Limit()) {
 		return f, WatchAccount{}, nil
 	}
-	o, err := m.Watched(ctx, seg)
+	o, err := m.watchSide(ctx, s)
 	if err != nil || len(o.Curve) == 0 {
 		return f, m.accountOf(0, 0, 0), err
 	}
@@ -54,6 +54,22 @@ func (m *Bench) WatchBoundary(ctx context.Context, s schedule.Side, f verdict.Fi
 		}
 	}
 	return f, m.accountOf(o.watched, excluded, seg.Limit()), err
+}
+
+// watchSide returns the side as its window shows it. A window across the carrier may have needed more attenuation.
+// If its noise could then hide something, the side is watched by itself.
+func (m *Bench) watchSide(ctx context.Context, s schedule.Side) (Overview, error) {
+	seg := s.Segment(m.Test())
+	o, err := m.Watched(ctx, seg)
+	if err != nil || len(o.Curve) == 0 || physics.InputOf(o.Settings).Attenuation <= m.windows[0].Attenuation || stretchedInSum*o.hides(seg.Limit()) <= 1 {
+		return o, err
+	}
+	alone, err := m.watchWindow(ctx, schedule.SideWindow(m.caps, s, m.CarrierBand(), m.windows[0].Attenuation))
+	if err != nil {
+		return o, err
+	}
+	alone.Curve = alone.Within(s.Window)
+	return m.heldOverview(seg, []Scan{alone}), nil
 }
 
 // BoundaryPower sums one side, with the remedies for a high floor in their order.

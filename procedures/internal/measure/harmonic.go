@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"time"
 
 	"txbench/instruments"
 
@@ -194,13 +195,16 @@ var withLineMethod = text.T(
 	"The analyzer's own harmonic was removed by adding attenuation until the line held still in a narrow filter. The rest of the reference bandwidth was summed at low attenuation and added.",
 	"Собственная гармоника анализатора устранена увеличением ослабления до постоянства уровня в узком фильтре. Мощность в остальной части опорной полосы просуммирована при малом ослаблении и добавлена.")
 
-// isSwingOfHarmonic reports that a peak may be a harmonic which swings in and out of the filter with its modulation,
-// and so only seems to come and go. Such a harmonic peaks as high on its other side.
-func (m *Bench) isSwingOfHarmonic(ctx context.Context, top spectrum.Point, rbw units.Frequency, in physics.Input) (bool, error) {
+// isSwingOfHarmonic reports that a peak, with marks that long, may be a harmonic which swings in and out of the filter with its
+// modulation, and so only seems to come and go. Such a harmonic peaks as high on its other side.
+func (m *Bench) isSwingOfHarmonic(ctx context.Context, top spectrum.Point, mark time.Duration, rbw units.Frequency, in physics.Input) (bool, error) {
 	n := units.Frequency(m.HarmonicAt(top.Frequency, rbw))
 	centre, half := n*m.signal.Centre, n*m.signal.Width/2
-	if half < rbw/4 || m.signal.Hop > 0 {
-		return half >= rbw/4, nil
+	if outlastsPacket := m.signal.Period > 0 && mark > 2*m.signal.On; half < rbw/4 || outlastsPacket {
+		return false, nil
+	}
+	if m.signal.Hop > 0 {
+		return true, nil
 	}
 	other := 2*centre - top.Frequency
 	if (other - top.Frequency).Abs() < 1.5*rbw {

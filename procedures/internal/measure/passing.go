@@ -81,11 +81,12 @@ func (m *Bench) findPassing(ctx context.Context, seg schedule.Segment, o Overvie
 	return found, looked.Rest().Highest().Power * o.Guard, nil
 }
 
+// stretchedInSum is about how much too low the narrow filters of a sum show pulses that the reference bandwidth would follow.
+const stretchedInSum = 4
+
 // highestLeft is the highest peak of a watch beside those sightings, if it may be over the limit and is more than the bench's own noise.
 // An emission that fills its segment stands out of nothing. Only its timing tells whether it comes and goes.
 func (m *Bench) highestLeft(o Overview, sightings []Sighting, limit float64) (left Sighting, ok bool) {
-	// The narrow filters of a sum show pulses that the reference bandwidth would follow about this much too low.
-	const stretchedInSum = 4
 	var seen []units.Band
 	for _, s := range sightings {
 		seen = append(seen, s.Region.Widened(o.Reach))

@@ -41,9 +41,6 @@ func (m *Bench) WithPassing(ctx context.Context, seg schedule.Segment, s Sightin
 	if !seg.Band.Widened(top.rbw).Contains(top.Frequency) {
 		return Outside, nil
 	}
-	if swings, err := m.isSwingOfHarmonic(ctx, top.Point, top.rbw, physics.InputOf(s.Settings)); err != nil || swings {
-		return Ordinary, err
-	}
 	// A filter too narrow for short pulses would run them together, so they are timed in the widest that is clear.
 	top.rbw = max(top.rbw, m.widestFor(seg, top.Frequency))
 	i := slices.IndexFunc(m.timed, func(t timedSpot) bool {
@@ -58,6 +55,9 @@ func (m *Bench) WithPassing(ctx context.Context, seg schedule.Segment, s Sightin
 	}
 	if m.timed[i].outcome != Passing {
 		return m.timed[i].outcome, nil
+	}
+	if swings, err := m.isSwingOfHarmonic(ctx, top.Point, m.timed[i].pattern.Mark, top.rbw, physics.InputOf(s.Settings)); err != nil || swings {
+		return Ordinary, err
 	}
 	defer m.timeBy(m.timed[i].pattern)()
 	return Passing, measure(units.Around(min(seg.Band.High, max(seg.Band.Low, top.Frequency)), seg.Reference/2))

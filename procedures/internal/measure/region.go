@@ -69,6 +69,9 @@ func (m *Bench) MeasureRegion(ctx context.Context, seg schedule.Segment, region 
 	if n := m.HarmonicAt(region.Centre(), region.Width()/2); !f.StandsOut() && region.Width() < 6*reference+2*units.Frequency(n)*m.signal.Width {
 		harmonic = n
 	}
+	if m.Bursts().Own {
+		harmonic = 0 // the analyzer's own comes and goes with the carrier
+	}
 	// Once the analyzer's own harmonic is gone, the highest level may be anywhere in the region.
 	again := direct(units.Around(f.Frequency, reference/4))
 	switch {

@@ -102,20 +102,22 @@ func BoundaryPlot(caps instruments.Capabilities, sides []Side, b timing.Pattern)
 	return q
 }
 
-// BoundaryWindows are the watches for what comes and goes at the boundaries: one across both, unless those are far apart.
+// SideWindow is the watch of one side for what comes and goes.
+func SideWindow(caps instruments.Capabilities, s Side, carrier units.Band, attenuation units.Gain) Window {
+	rbw := physics.SummingRBW(caps, s.Window, s.Zone.ReferenceBandwidth, carrier)
+	return Window{s.Window.Widened(3 * rbw), rbw, attenuation}
+}
+
+// BoundaryWindows are the watches of both sides: one across both, unless those are far apart.
 func BoundaryWindows(caps instruments.Capabilities, sides []Side, carrier units.Band, attenuation units.Gain) []Window {
-	var windows []Window
-	for _, s := range sides {
-		rbw := physics.SummingRBW(caps, s.Window, s.Zone.ReferenceBandwidth, carrier)
-		windows = append(windows, Window{s.Window.Widened(3 * rbw), rbw, attenuation})
-	}
-	both := Window{units.Band{Low: windows[0].Band.Low, High: windows[1].Band.High}, min(windows[0].RBW, windows[1].RBW), attenuation}
+	lower, upper := SideWindow(caps, sides[0], carrier, attenuation), SideWindow(caps, sides[1], carrier, attenuation)
+	both := Window{units.Band{Low: lower.Band.Low, High: upper.Band.High}, min(lower.RBW, upper.RBW), attenuation}
 	// A watch of some ninety sweeps lasts a few seconds in any case.
 	const unhurried = 60 * time.Millisecond
 	if physics.Pace(caps.Speed, both.Band.Width(), both.RBW) <= unhurried {
 		return []Window{both}
 	}
-	return windows
+	return []Window{lower, upper}
 }
 
 // Segment is the side's window, as a search takes it.

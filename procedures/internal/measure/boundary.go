@@ -45,7 +45,7 @@ func (m *Bench) WatchBoundary(ctx context.Context, s schedule.Side, f verdict.Fi
 	}
 	o, err := m.watchSide(ctx, s)
 	if err != nil || len(o.Curve) == 0 {
-		return f, m.accountOf(0, 0, 0), err
+		return f, m.accountOf(0, exclusion{}, 0), err
 	}
 	passing, excluded, err := m.findPassing(ctx, seg, o, []verdict.Finding{f}, new([]Sighting))
 	for _, other := range passing {
@@ -53,7 +53,7 @@ func (m *Bench) WatchBoundary(ctx context.Context, s schedule.Side, f verdict.Fi
 			f = other
 		}
 	}
-	return f, m.accountOf(o.watched, excluded, seg.Limit()), err
+	return f, m.accountOf(o.watched, exclusion{excluded, excluded}, seg.Limit()), err
 }
 
 // watchSide returns the side as its window shows it. A window across the carrier may have needed more attenuation.

@@ -174,7 +174,7 @@ func (m *Bench) Summed(ctx context.Context, band units.Band, reference units.Fre
 		f := m.NewFinding(at, window, sum, min(beside, best.Power), reference, summedMethod)
 		f.Widen(1, above/best.Power, onlyPeaksKnown)
 		if b := m.Bursts(); b.Own && physics.QuickFor(b.Mark) > rbw {
-			f.Widen(1, min(float64(reference/rbw), physics.Stretched(b.Mark, rbw)), pulsesStretched)
+			f.Widen(1, min(float64(reference/rbw), physics.Stretched(b, rbw)), pulsesStretched)
 		}
 		return f, nil
 	}

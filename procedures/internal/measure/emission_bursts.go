@@ -185,7 +185,8 @@ func (m *Bench) sweepForSum(ctx context.Context, q physics.Sweep, band units.Ban
 			}
 		}
 		slices.SortFunc(unread, func(a, b int) int { return cmp.Compare(held[b].Power, held[a].Power) })
-		settled := most <= limit || bounded < most/20 && most-bounded > limit
+		// A pass needs some room, for the doubts that are added later.
+		settled := most <= limit/2 || bounded < most/20 && (most <= limit || most-bounded > limit)
 		if len(unread) == 0 || settled && count >= physics.SelectedCells(b)-ordinary {
 			break
 		}

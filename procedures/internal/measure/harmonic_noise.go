@@ -5,6 +5,8 @@ import (
 	"math"
 	"time"
 
+	"txbench/instruments"
+
 	"txbench/internal/text"
 	"txbench/internal/units"
 	"txbench/procedures/internal/physics"
@@ -30,6 +32,7 @@ const (
 type buried struct {
 	m     *Bench
 	rbw   units.Frequency
+	limit float64
 	sides []units.Frequency
 	// noise bounds what the sides show, for each input that has been used.
 	noise map[physics.Input]spectrum.Bounds
@@ -42,7 +45,7 @@ func (m *Bench) harmonicUnderNoise(ctx context.Context, first verdict.Finding, h
 	const patience, readingsPerCell = 15 * time.Minute, 2
 	rbw, in := first.Settings.RBW, physics.InputOf(first.Settings)
 	cells := spectrum.Cut([]units.Band{first.Band.Within(m.Within())}, rbw/2)
-	b := buried{m: m, rbw: rbw, noise: map[physics.Input]spectrum.Bounds{}}
+	b := buried{m: m, rbw: rbw, limit: limit, noise: map[physics.Input]spectrum.Bounds{}}
 	for _, f := range []units.Frequency{first.Band.Low - rbw, first.Band.High + rbw} {
 		if m.Within().Contains(f) {
 			b.sides = append(b.sides, f)
@@ -52,7 +55,7 @@ func (m *Bench) harmonicUnderNoise(ctx context.Context, first verdict.Finding, h
 		return verdict.Finding{}, nil
 	}
 	own := m.ownHarmonic(first, harmonic)
-	top, err := b.bound(ctx, min(m.Within().High, first.Frequency), in, limit, func(steps []spectrum.Step) float64 { return unmixed(steps, harmonic, own) })
+	top, err := b.bound(ctx, min(m.Within().High, first.Frequency), in, func(steps []spectrum.Step) float64 { return unmixed(steps, harmonic, own) })
 	most, floor, settings := top, b.noise[in], b.last.Settings
 	// The analyzer's own may also hide a neighbour of the harmonic.
 	for _, cell := range cells {
@@ -63,7 +66,7 @@ func (m *Bench) harmonicUnderNoise(ctx context.Context, first verdict.Finding, h
 			continue
 		}
 		var other float64
-		other, err = b.bound(ctx, cell.Centre(), in, limit, func(steps []spectrum.Step) float64 {
+		other, err = b.bound(ctx, cell.Centre(), in, func(steps []spectrum.Step) float64 {
 			// The radio's harmonic has the shape of the analyzer's. A neighbour is on another frequency, so nothing cancels it.
 			last := steps[len(steps)-1]
 			return min(top*min(1, steps[0].Power/max(first.Above(), top))+betweenHalves*(last.Power+last.Blur), betweenHalves*unmixed(steps, harmonic, own))
@@ -82,7 +85,7 @@ const betweenHalves = 1.19
 
 // bound adds attenuation until the radio's part at f is known to be under the limit, or the noise leaves no hope of that.
 // It returns the most that the part can be, which mostIn gives for the steps so far.
-func (b *buried) bound(ctx context.Context, f units.Frequency, from physics.Input, limit float64, mostIn func([]spectrum.Step) float64) (float64, error) {
+func (b *buried) bound(ctx context.Context, f units.Frequency, from physics.Input, mostIn func([]spectrum.Step) float64) (float64, error) {
 	most := math.Inf(1)
 	var steps []spectrum.Step
 	for in := from; in.Attenuation <= b.m.caps.MaxAttenuation; in = in.Plus(max(halfStep, b.m.caps.AttenuationStep)) {
@@ -91,7 +94,7 @@ func (b *buried) bound(ctx context.Context, f units.Frequency, from physics.Inpu
 			return most, err
 		}
 		steps = append(steps, step)
-		if most = min(most, mostIn(steps)); most+b.noise[from].Most <= limit || step.Blur > limit && step.Blur > step.Power/2 {
+		if most = min(most, mostIn(steps)); most+b.noise[from].Most <= b.limit || step.Blur > b.limit && step.Blur > step.Power/2 {
 			break
 		}
 	}
@@ -140,7 +143,34 @@ func (b *buried) read(ctx context.Context, f units.Frequency, in physics.Input) 
 	if l.proven() > l.Mean {
 		low = max(0, low-gateBias*noise.Most)
 	}
+	if high-low > b.limit/10 && high < 30*b.limit {
+		rise, err := b.riseOfPackets(ctx, f, in)
+		if err != nil {
+			return spectrum.Step{}, err
+		}
+		high = max(low, min(high, rise+max(0, l.Mean-(1-floorRipple)*noise.Least)))
+	}
 	return spectrum.Step{Power: (low + high) / 2, Blur: (high - low) / 2, Attenuation: physics.InputOf(l.Settings).Attenuation}, nil
+}
+
+// riseOfPackets is the most by which marks at f stand above the rest of their record, and infinite where that is not
+// plain. Each record holds a whole packet, so its highest mean over that long is at least as high on average.
+func (b *buried) riseOfPackets(ctx context.Context, f units.Frequency, in physics.Input) (rise float64, err error) {
+	// Packets may fill up to twice their usual share of a record, and so raise its mean.
+	const records, pointsPerPacket, fullest = 5, 12, 0.25
+	p := b.m.Bursts()
+	points, filter := int(pointsPerPacket*(p.Period+p.On)/max(1, p.On)), physics.Follow(p, b.rbw).Alone()
+	if p.Period == 0 || p.Own || p.Duty/p.Fill > fullest || !filter.Resolves || points > b.m.mostPoints() {
+		return math.Inf(1), nil
+	}
+	for range records {
+		r, _, err := b.m.ZeroSpan(ctx, f, b.rbw, instruments.RMS, p.Period+p.On, points, in)
+		if err != nil {
+			return 0, err
+		}
+		rise += (r.PeakOver(p.On*(pointsPerPacket-1)/pointsPerPacket) - r.Mean()) / records
+	}
+	return rise * filter.Cut() / (p.Fill - 2*p.Duty), nil
 }
 
 var underNoiseMethod = text.T(

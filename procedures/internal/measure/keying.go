@@ -56,25 +56,35 @@ func (m *Bench) settleKeying(ctx context.Context, f verdict.Finding, measure Gau
 	noise := m.thermalFloor(f.Frequency, rbw, physics.InputOf(f.Settings))
 	// raised is what a keyed share of the wide look's power adds to the finding.
 	raised := func(share float64) float64 { return min(least, share*max(least, wide.proven()-noise)) * (1/b.Fill - 1) }
-	const mostRecords = 24
 	var keying timing.Keying
-	for range mostRecords {
-		if wide, err = m.LevelAt(ctx, f.Frequency, rbw, physics.PreciseSamples, physics.InputOf(f.Settings)); err != nil {
-			return f, undo, err
+	records := 0
+	// gather takes records until more would not change on which side of the limit a keyed share puts that level.
+	gather := func(level float64) (err error) {
+		const mostRecords = 24
+		for ; records < mostRecords && err == nil; records++ {
+			if likely, most := keying.Share(); records > 0 && (level+raised(most) <= limit || level+raised(likely/2) > limit) {
+				break
+			}
+			wide, err = m.LevelAt(ctx, f.Frequency, rbw, physics.PreciseSamples, physics.InputOf(f.Settings))
+			keying = keying.With(wide.keying)
 		}
-		keying = keying.With(wide.keying)
-		if likely, most := keying.Share(); least+raised(most) <= limit || least+raised(likely/2) > limit {
-			break // more records would change nothing
-		}
+		return err
+	}
+	if err = gather(least); err != nil {
+		return f, undo, err
 	}
 	switch _, share := keying.Share(); {
 	case wide.keyed && wide.Power < alike*f.Power:
 		f.DownTo = min(1, max(least, wide.proven()-max(0, noise-f.Floor))/f.Power)
 	case least+raised(share) < f.Power/alike:
 		undo = m.timeBy(b.Unkeyed())
-		if f, err = measure(ctx, physics.InputOf(f.Settings)); err == nil {
-			f.Widen(1, 1+raised(share)/f.Power, keyingUnseen)
+		f, err = measure(ctx, physics.InputOf(f.Settings))
+		if undo(); err == nil {
+			err = gather(f.Power)
 		}
+		_, share = keying.Share()
+		f.Widen(1, 1+raised(share)/f.Power, keyingUnseen)
+		undo = m.timeBy(b.Unkeyed())
 	}
 	return f, undo, err
 }

@@ -126,6 +126,8 @@ func (m *Bench) levelOfMarks(ctx context.Context, f units.Frequency, filter phys
 	}
 	switch {
 	case m.CarrierBand().Contains(f):
+	case b.Own && m.HarmonicAt(f, filter.RBW) > 0:
+		l.Unproven = max(l.Unproven, l.Power-(marks.On-marks.Off)) // what is always there may be the analyzer's own
 	case b.Keyed() && filter.Follows:
 		l = m.heldAgainstPackets(l, marks, long, r, filter)
 	case m.signal.Hop > 0 && !b.Own && m.HarmonicAt(f, filter.RBW) == 0:

@@ -30,14 +30,15 @@ type Overview struct {
 	watch physics.Watch
 }
 
-// settingsAt are those with which f was seen.
+// settingsAt are those with which f was seen. On a seam, they are those of the trace that is higher there.
 func (o Overview) settingsAt(f units.Frequency) record.Settings {
+	settings, highest := o.Settings, -1.0
 	for _, part := range o.parts {
-		if part.Band().Contains(f) {
-			return part.Settings
+		if power := part.Within(units.Around(f, part.Curve[0].Width)).Highest().Power; part.Band().Contains(f) && power > highest {
+			settings, highest = part.Settings, power
 		}
 	}
-	return o.Settings
+	return settings
 }
 
 // Rest is what the candidates leave of the scan.

@@ -125,18 +125,20 @@ func (m *Bench) lookInto(ctx context.Context, seg schedule.Segment, s Sighting, 
 		}
 		return err
 	})
-	if err == nil && outcome == Ordinary && !failsAt(s, seg, known) {
-		if lower, falls, err := m.underOwnHarmonic(ctx, s, limit); err != nil || falls && lower.Power*o.Guard <= limit {
-			return nil, false, err
-		} else if falls {
-			return m.lookInto(ctx, seg, lower, o, known)
+	switch {
+	case err != nil:
+	case outcome == Gone:
+		if hides, err = m.mayBeCrest(ctx, s); err == nil && !hides && s.Power*o.Guard > limit {
+			f := m.NewFinding(s.Frequency, s.Region, Level{Power: s.Power * o.Guard, Settings: s.Settings}, 0, seg.Reference, o.Method)
+			f.Widen(0, 1, CameAndWent(s.Point))
+			found = append(found, f)
 		}
-	}
-	hides = outcome == Gone && m.mayBeCrest(s, known) || outcome == Ordinary && !failsAt(s, seg, known)
-	if outcome == Gone && !hides && s.Power*o.Guard > limit {
-		f := m.NewFinding(s.Frequency, s.Region, Level{Power: s.Power * o.Guard, Settings: s.Settings}, 0, seg.Reference, o.Method)
-		f.Widen(0, 1, CameAndWent(s.Point))
-		found = append(found, f)
+	case outcome == Ordinary && !failsAt(s, seg, known):
+		left, falls, err := m.underOwnHarmonic(ctx, s, limit)
+		if err != nil || !falls || left.Power*o.Guard <= limit {
+			return nil, !falls, err
+		}
+		return m.lookInto(ctx, seg, left, o, known)
 	}
 	return found, hides, err
 }
@@ -191,7 +193,7 @@ func (m *Bench) throughWider(ctx context.Context, sum verdict.Finding, at, rbw u
 	if err != nil || line.Fails(limit) && sum.Band.Widened(-rbw/2).Contains(at) {
 		return line, err
 	}
-	most := line.Power * physics.Stretched(m.Bursts().Mark, rbw)
+	most := line.Power * physics.Stretched(m.Bursts(), rbw)
 	sum.UpTo = min(sum.UpTo, max(1, (sum.Floor+most)/sum.Power))
 	return sum, nil
 }
@@ -233,19 +235,12 @@ func (m *Bench) explained(s Sighting, seg schedule.Segment, known []verdict.Find
 	})
 }
 
-// mayBeCrest reports a peak no higher than the crests of the bench's noise, of the radio's, or of a finding that its filter takes in.
-func (m *Bench) mayBeCrest(s Sighting, known []verdict.Finding) bool {
-	rbw := max(s.Settings.RBW, s.Settings.Summed)
-	mean := m.thermalFloor(s.Frequency, rbw, physics.InputOf(s.Settings)) * max(1, s.Loss/physics.LossAt(m.Path, s.Frequency).Ratio())
-	for _, f := range known {
-		switch own := max(f.Settings.RBW, f.Settings.Summed); {
-		case s.Settings.RBW > 2*f.Settings.RBW && units.Around(f.Frequency, f.Band.Width()/2+rbw+s.Width).Contains(s.Frequency):
-			mean = max(mean, f.Power*float64(max(own, min(rbw, f.Band.Width()))/own)) // the filter takes in all of a broad one
-		case s.Settings.Summed > 0 && f.Flat:
-			mean = max(mean, f.Power)
-		}
-	}
-	return s.Power < physics.PeakNoise*mean
+// mayBeCrest reports a peak no higher than the crests of what is always there, read just as the watch saw it.
+// That may be the bench's noise, the radio's, or a neighbour that the watch's filter takes in.
+func (m *Bench) mayBeCrest(ctx context.Context, s Sighting) (bool, error) {
+	rbw := s.Settings.RBW
+	l, err := m.LevelAt(ctx, min(m.Within().High, max(m.Within().Low, s.Frequency)), rbw, 4*physics.QuickSamples, physics.InputOf(s.Settings))
+	return s.Power < physics.PeakNoise*l.Power*float64(max(1, s.Settings.Summed/rbw))*max(1, s.Loss/physics.LossAt(m.Path, s.Frequency).Ratio()), err
 }
 
 // crestOfLine is the most that a peak may stand above a finding for the noise alone to explain it.

@@ -56,7 +56,7 @@ func (m *Bench) WithPassing(ctx context.Context, seg schedule.Segment, s Sightin
 	if m.timed[i].outcome != Passing {
 		return m.timed[i].outcome, nil
 	}
-	if swings, err := m.isSwingOfHarmonic(ctx, top.Point, m.timed[i].pattern.Mark, top.rbw, physics.InputOf(s.Settings)); err != nil || swings {
+	if swings, err := m.isSwingOfHarmonic(ctx, top.Point, m.timed[i].pattern, top.rbw, physics.InputOf(s.Settings)); err != nil || swings {
 		return Ordinary, err
 	}
 	defer m.timeBy(m.timed[i].pattern)()
@@ -171,7 +171,7 @@ func (m *Bench) timePassing(ctx context.Context, top peak, in physics.Input, may
 		return p, Gone, nil
 	case p.Period == 0, p.Duty > nearlyAlways, p.Ragged && p.Duty > mostly:
 		return p, Ordinary, nil
-	case carrier.Period > 0 && p.Period < 2*carrier.Period && carrier.Period < 3*p.Period && (2*p.Mark > carrier.Mark || p.Ragged || physics.QuickFor(p.Mark) > rbw):
+	case mayComeWith(carrier, p, rbw):
 		// These are the carrier's own marks, the crests of noise in them, or the clicks at their edges. Something slower may lie among them.
 		slower := at.reader.Read(first.Coarser(carrier.Period))
 		if p = timing.Combine([]timing.View{slower}, slower.On); p.Mark < 2*slower.Dwell || slower.On < 2*slower.Off || !slower.Clean() {
@@ -183,6 +183,17 @@ func (m *Bench) timePassing(ctx context.Context, top peak, in physics.Input, may
 	p.On, p.Fill, p.Seen = p.Mark, 1, power
 	p.Own, p.Ragged = true, p.Ragged || p.Mark < units.Seconds(1/float64(rbw))
 	return p, Passing, nil
+}
+
+// mayComeWith reports that a pattern, seen through that filter, may be the carrier's.
+func mayComeWith(carrier, p timing.Pattern, rbw units.Frequency) bool {
+	// Of noise in packets, a few in a row may stay under the threshold.
+	longest := 2 * carrier.Period
+	if p.Ragged && !p.Alike {
+		longest *= 2
+	}
+	inStep := carrier.Period > 0 && p.Period < longest && carrier.Period < 3*p.Period
+	return inStep && (2*p.Mark > carrier.Mark || p.Ragged || physics.QuickFor(p.Mark) > rbw)
 }
 
 // readerOf reads the records of a peak. It passes over the dips that noise has, and those that the radio's own modulation gives.

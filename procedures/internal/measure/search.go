@@ -42,7 +42,7 @@ func (m *Bench) search(ctx context.Context, seg schedule.Segment, notes []text.T
 		return err
 	}
 	// One pass may meet an emission that comes and goes, too.
-	excluded := math.Inf(1)
+	excluded := exclusion{math.Inf(1), math.Inf(1)}
 	var done []Sighting
 	for _, seen := range []Overview{peaks, held, o} {
 		if len(seen.Curve) == 0 {
@@ -53,7 +53,7 @@ func (m *Bench) search(ctx context.Context, seg schedule.Segment, notes []text.T
 			return err
 		}
 		if findings, all = append(findings, passing...), append(all, passing...); seen.watched > 0 {
-			excluded = min(excluded, level)
+			excluded.lowerTo(level, seen)
 		}
 	}
 	m.reportFindings(seg, findings, notes, m.accountOf(held.watched, excluded, seg.Limit()))

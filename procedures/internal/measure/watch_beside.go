@@ -49,5 +49,5 @@ func (m *Bench) HeedWatch(r *verdict.Reading, held Scan, steady float64, passing
 			"прерывистое излучение достигало %v вблизи %v при норме %v; установите его причину или повторите испытание, когда оно присутствует постоянно",
 			units.FromMilliwatts(passing.Power), units.Frequency(math.Round(float64(passing.Frequency/held.Settings.RBW)))*held.Settings.RBW, units.FromMilliwatts(limit)))
 	}
-	m.accountOf(held.watched, steadyCrest*steady, limit).AddTo(r)
+	m.accountOf(held.watched, exclusion{steadyCrest * steady, steadyCrest * steady}, limit).AddTo(r)
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"txbench/instruments"
+
 	"txbench/internal/record"
 	"txbench/procedures/internal/verdict"
 
@@ -41,12 +43,30 @@ func (m *Bench) WatchNotes(watched time.Duration) []text.Text {
 // WatchAccount is what a protocol says of a watch.
 type WatchAccount struct{ notes, departures []text.Text }
 
-// accountOf a watch of that length. Excluded is the level, in milliwatts, above which nothing passed unseen.
-func (m *Bench) accountOf(watched time.Duration, excluded, limit float64) WatchAccount {
+// exclusion gives the levels, in milliwatts, above which nothing passed a watch unseen. A watch with
+// the RMS detector lowers that of lasting emissions, but averages short pulses away.
+type exclusion struct{ lasting, pulses float64 }
+
+// lowerTo takes in the level that an overview has excluded.
+func (e *exclusion) lowerTo(level float64, o Overview) {
+	e.lasting = min(e.lasting, level)
+	if !slices.ContainsFunc(o.parts, func(s Scan) bool { return s.Settings.Detector != string(instruments.Peak) }) {
+		e.pulses = min(e.pulses, level)
+	}
+}
+
+// accountOf a watch of that length.
+func (m *Bench) accountOf(watched time.Duration, excluded exclusion, limit float64) WatchAccount {
 	a := WatchAccount{notes: m.WatchNotes(watched)}
-	if _, _, wanted := m.Intermittent(); wanted && watched > 0 && excluded > limit {
+	above := func(level float64) units.Level { return units.Level(math.Ceil(float64(units.FromMilliwatts(level)))) }
+	switch _, _, wanted := m.Intermittent(); {
+	case !wanted || watched == 0:
+	case excluded.lasting > limit:
 		a.departures = []text.Text{text.F("The peaks of the noise or of a steady signal passed the limit, so emissions that come and go are excluded only above %v.",
-			"Пики шума или постоянного сигнала превышали норму, поэтому прерывистые излучения исключены только выше уровня %v.", units.Level(math.Ceil(float64(units.FromMilliwatts(excluded)))))}
+			"Пики шума или постоянного сигнала превышали норму, поэтому прерывистые излучения исключены только выше уровня %v.", above(excluded.lasting))}
+	case excluded.pulses > limit:
+		a.departures = []text.Text{text.F("The peaks of the noise passed the limit and were averaged, so short pulses that do not come with the carrier are excluded only above %v.",
+			"Пики шума превышали норму и были усреднены, поэтому короткие импульсы, не связанные с несущей, исключены только выше уровня %v.", above(excluded.pulses))}
 	}
 	return a
 }

@@ -98,11 +98,42 @@ func (m *Bench) lowerNoise(ctx context.Context, seg schedule.Segment, seen Scan)
 			takes = min(takes, q.DwellTime(b))
 		}
 	}
-	if over := hides(seen); over <= 1 || over > physics.PeakNoise || takes > patience || b.Period == 0 && over > physics.PeakNoise/physics.AveragedNoise {
-		return seen, seen, nil
+	over, best := hides(seen), seen
+	if over > 1 && over <= physics.PeakNoise && takes <= patience && (b.Period > 0 || over <= physics.PeakNoise/physics.AveragedNoise) {
+		if best, err = m.watchBand(ctx, q, m.watch); err != nil {
+			return seen, seen, err
+		}
 	}
-	best, err = m.watchBand(ctx, q, m.watch)
+	if b.Keyed() && hides(best) > 1 {
+		best, err = m.watchOverPackets(ctx, seg, q, best)
+	}
 	return seen, best, err
+}
+
+// watchOverPackets watches with RMS points that outlast a keyed radio's marks, and so average far more noise. What they
+// show above that noise is raised by the carrier's own ratio of marks to packet. It returns seen if that would not help.
+func (m *Bench) watchOverPackets(ctx context.Context, seg schedule.Segment, q physics.Sweep, seen Scan) (Scan, error) {
+	b := m.Bursts()
+	_, patience := m.inDoubt(seg, m.heldOverview(seg, []Scan{seen}))
+	if seg.Summed || q.RBW <= m.ownTimeUpTo {
+		return seen, nil
+	}
+	once, err := m.hold(ctx, physics.RMSScan(q.Band, q.RBW, q.Input), nil)
+	if err != nil {
+		return seen, err
+	}
+	// The noise may differ along the band. What is taken off is its least, and the room is that which most of it leaves.
+	const least, most = 0.1, 0.6
+	q, watch, possible := q.OverPackets(m.watch, b, seg.Limit()/betweenCells/once.Background(most, once.Highest()))
+	if !possible || q.AveragingTime(watch, m.caps) > min(patience, schedule.LongestCare) {
+		return seen, nil
+	}
+	held, err := m.hold(ctx, q, watch)
+	noise := once.Background(least, spectrum.Point{Loss: 1})
+	for i, p := range held.Curve {
+		held.Curve[i].Power += max(0, p.Power-noise*p.Loss) * (1/b.Fill - 1)
+	}
+	return held, err
 }
 
 // quietestSweep is the peak sweep of a segment that has the least noise.

@@ -62,11 +62,14 @@ func (f Filter) Alone() Filter {
 	return f
 }
 
-// Stretched is the most by which a filter reads pulses low that it shows as that long. It is infinite if that may be all its own response.
-func Stretched(shown time.Duration, rbw units.Frequency) float64 {
-	// Noise may make its response seem this long, in units of 1 / RBW.
-	const response = 1.6
-	x := float64(rbw) * shown.Seconds()
+// Stretched is the most by which a filter reads the pulses of a pattern low. It is infinite if their length may be all its own response.
+func Stretched(p timing.Pattern, rbw units.Frequency) float64 {
+	// In units of 1 / RBW, a Gaussian filter's response holds the energy of 0.47. Other shapes give a little more, and noise far more.
+	response := 1.6
+	if p.Alike {
+		response = 0.8
+	}
+	x := float64(rbw) * p.Mark.Seconds()
 	return 1 / math.Pow(math.Erf(1.334*math.Sqrt(max(0, x*x-response*response))), 2)
 }
 

@@ -188,6 +188,27 @@ func (q Sweep) Averaged(w Watch, b timing.Pattern) (Watch, bool) {
 	return w, true
 }
 
+// OverPackets is the sweep, and its watch, whose points average enough noise for a keyed emission to show by the mean of
+// its packets. Room is the ratio of the level to be cleared to the noise. It is false if the packets are too short for that.
+func (q Sweep) OverPackets(w Watch, b timing.Pattern, room float64) (Sweep, Watch, bool) {
+	// Under max hold the mean of n samples reaches about 1 + crests / √n times the noise. Fewer than fewest reach further.
+	const crests, fewest = 8, 12
+	if room <= 1 {
+		return q, nil, false
+	}
+	q.Samples = max(fewest, math.Pow(crests/b.Fill/(room-1), 2))
+	w = slices.Clone(w)
+	for i := range w {
+		if w[i].InPackets {
+			w[i] = InPackets(b.Unkeyed(), w[i].Miss)
+			// Half of the points inside a packet hold fewer marks than its average.
+			w[i].Share, w[i].Solid = w[i].Share/2, 0
+		}
+	}
+	w, possible := q.Averaged(w, b.Unkeyed())
+	return q, w, possible
+}
+
 // AveragingTime is how long a watch takes with such sweeps, each of which is an acquisition of its own.
 func (q Sweep) AveragingTime(w Watch, caps instruments.Capabilities) time.Duration {
 	const exchange = 10 * time.Millisecond

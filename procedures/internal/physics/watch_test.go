@@ -47,7 +47,7 @@ func TestAWatchWhoseBatchesAreCutShortLastsLonger(t *testing.T) {
 
 func TestPulsesThatAFilterStretchesReadLow(t *testing.T) {
 	// Shown as 2 / RBW, a pulse may be 1.2 / RBW long, and reach erf(1.6) = 0.9764 of its amplitude.
-	assert.InEpsilon(t, 1/0.9764/0.9764, Stretched(200*time.Microsecond, 10*units.KHz), 0.001)
-	assert.InEpsilon(t, 1, Stretched(time.Millisecond, 10*units.KHz), 0.001)
-	assert.True(t, math.IsInf(Stretched(150*time.Microsecond, 10*units.KHz), 1))
+	assert.InEpsilon(t, 1/0.9764/0.9764, Stretched(timing.Pattern{Mark: 200 * time.Microsecond}, 10*units.KHz), 0.001)
+	assert.InEpsilon(t, 1, Stretched(timing.Pattern{Mark: time.Millisecond}, 10*units.KHz), 0.001)
+	assert.True(t, math.IsInf(Stretched(timing.Pattern{Mark: 150 * time.Microsecond}, 10*units.KHz), 1))
 }

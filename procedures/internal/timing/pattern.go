@@ -18,6 +18,8 @@ type Pattern struct {
 	Duty, Fill float64
 	// Ragged says that the marks are not level, and may be only the crests of noise.
 	Ragged bool
+	// Alike says that they are pulses of one energy, far above the noise.
+	Alike bool
 	// Own marks the pattern of an emission that does not come with the radio's packets.
 	Own bool
 	// Seen is the power that such an emission's marks had when they were timed. It only tells whether a later reading has met them.
@@ -160,6 +162,7 @@ func Combine(views []View, power float64) Pattern {
 	}
 	p := Pattern{Mark: gapped[len(gapped)-1].Shortest(power), Fill: 1, Duty: min(1, gapped[0].meanOfCycles()/power)}
 	p.On, p.Ragged = p.Mark, gapped[len(gapped)-1].Between > levelMarks
+	p.Alike = gapped[len(gapped)-1].Alike()
 	_, silence := gapped[0].pauses()
 	for _, v := range slices.Backward(gapped) {
 		// A packet that is nearly full is no train of marks.

@@ -193,6 +193,12 @@ func (m *Bench) proveByLevel(on Level, in physics.Input) {
 		if last.Preamp == in.Preamp && last.Attenuation >= physics.AttenuationFor(m.caps, m.atInput, physics.HighestMixer) && last.Attenuation <= in.Attenuation+physics.AttenuatorStep {
 			quick = last
 		}
+		if b := m.carrierBursts(); b.Keyed() {
+			// The peak of level marks is their power, and needs no record that is fine enough to show them.
+			if peak, err := m.PeakAt(ctx, m.carrierAt(), m.CarrierRBW(), b.Period+b.On, quick); err != nil || peak.Power > on.Power*3/4 {
+				return err == nil, err
+			}
+		}
 		now, err := m.readCarrier(ctx, physics.QuickSamples, quick)
 		if err == nil && !there(now) {
 			if now, err = m.CarrierLevel(ctx, in); there(now) {

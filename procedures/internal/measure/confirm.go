@@ -28,6 +28,11 @@ func (m *Bench) Confirm(ctx context.Context, f verdict.Finding, measure Gauge, r
 	// A harmonic that does not show needs no test if the analyzer's own is too weak to have cancelled it.
 	suspect := harmonic > 0 && (f.StandsOut() || m.ownHarmonic(f, harmonic) > min(limit/100, f.Power))
 	if suspect || f.Power > limit && !f.AtFloor() {
+		if harmonic == 0 && m.waitsAtEachCell(f) {
+			if still, err := m.sumHoldsStill(ctx, f); still || err != nil {
+				return f, err
+			}
+		}
 		first := f
 		if f, err = m.stepAttenuator(ctx, f, measure, reference, limit, harmonic); err != nil || harmonic == 0 || f.Settles(limit) {
 			return f, err
@@ -53,6 +58,9 @@ func (m *Bench) findFloor(ctx context.Context, f verdict.Finding, measure Gauge,
 		return f, nil
 	}
 	in := physics.InputOf(f.Settings)
+	if m.waitsAtEachCell(f) {
+		measure = func(ctx context.Context, in physics.Input) (verdict.Finding, error) { return m.noiseOfSum(ctx, f, in) }
+	}
 	buried, err := measure(ctx, in.Plus(30))
 	if err != nil {
 		return f, err

@@ -194,7 +194,9 @@ func (m *Bench) sweepForSum(ctx context.Context, q physics.Sweep, band units.Ban
 			return s, 0, err
 		}
 	}
-	crests, doubts = nil, nil
+	if len(unread) > 0 {
+		crests, doubts = nil, nil
+	}
 	for i := 0; i < ordinary && i < len(unread); i++ {
 		if err := readCell(unread[len(unread)*(i+1)/(ordinary+1)]); err != nil {
 			return s, 0, err

@@ -78,6 +78,18 @@ func (w Watch) Spread(n float64) Watch {
 	return spread
 }
 
+// Repeats is the most watches of which the lowest is kept.
+const Repeats = 3
+
+// OneOf is each of n watches that must all meet an emission, and together miss it no more often than this one.
+func (w Watch) OneOf(n float64) Watch {
+	each := slices.Clone(w)
+	for i := range each {
+		each[i].Miss /= n
+	}
+	return each
+}
+
 // Sweeps is how many it takes at that pace.
 func (w Watch) Sweeps(pace time.Duration) (n int) {
 	for _, t := range w {

@@ -31,6 +31,8 @@ type Capabilities struct {
 	MinZeroSpanTime, MaxSweepTime time.Duration
 	// Overhead is what every acquisition takes beyond its sweep time, where that is known to be long.
 	Overhead time.Duration
+	// Pause is the wait after each command, for a model that needs one. Only estimates go by it.
+	Pause time.Duration
 	// Speed is how fast it sweeps. Only estimates, and the choice between two ways of measuring, go by it.
 	Speed                           SweepSpeed
 	MaxAttenuation, AttenuationStep Gain

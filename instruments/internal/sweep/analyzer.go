@@ -77,7 +77,7 @@ func Capabilities(d dialect.Dialect) instruments.Capabilities {
 	return instruments.Capabilities{
 		Range: units.Band{Low: l.LowestFrequency, High: l.HighestFrequency}, ACCoupledFrom: l.ACCoupledFrom,
 		RBWs: l.RBW.List(), MinPoints: l.LeastPoints, MaxPoints: l.MostPoints,
-		MinZeroSpanTime: l.ShortestZeroSpan.Std(), MaxSweepTime: l.LongestSweep.Std(), Overhead: l.Overhead.Std(),
+		MinZeroSpanTime: l.ShortestZeroSpan.Std(), MaxSweepTime: l.LongestSweep.Std(), Overhead: l.Overhead.Std(), Pause: d.Link.Pause.Std(),
 		Speed:          instruments.SweepSpeed{Retrace: l.Retrace.Std(), Factor: l.SweepFactor, FFTUpTo: l.FFTUpTo},
 		MaxAttenuation: l.MostAttenuation, AttenuationStep: l.AttenuationStep, MaxInput: l.MaxInput,
 		Preamp: d.Has.Preamplifier, QuasiPeak: d.Has.QuasiPeak, Counter: d.Has.Counter, Overloads: d.Has.OverloadFlag,

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"time"
+
 	"txbench/instruments"
 	"txbench/instruments/internal/driver"
 	"txbench/instruments/internal/transport"

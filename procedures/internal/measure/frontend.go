@@ -2,7 +2,6 @@ package measure
 
 import (
 	"context"
-	"math"
 
 	"txbench/internal/units"
 	"txbench/procedures/internal/physics"
@@ -34,11 +33,7 @@ func (m *Bench) LeastAttenuation(ctx context.Context) (units.Gain, error) {
 		return max(*m.lowest, m.overloadedBelow), nil
 	}
 	linear := m.CarrierInput()
-	crest := units.Gain(0)
-	if m.signal.Width > 0 {
-		crest = 3
-	}
-	try := physics.Input{Attenuation: physics.AttenuationFor(m.caps, m.atInput.Plus(crest), physics.HighestMixer)}
+	try := physics.Input{Attenuation: physics.LeastAttenuation(m.caps, m.atInput, m.signal.Width > 0)}
 	if try.Attenuation < linear.Attenuation && m.reading > 0 {
 		for ; try.Attenuation < linear.Attenuation; try = try.Plus(max(2, m.caps.AttenuationStep)) {
 			l, err := m.CarrierLevel(ctx, try)
@@ -99,13 +94,8 @@ func (m *Bench) InputsFor(ctx context.Context, band units.Band, rbw units.Freque
 	if m.Rig.State() != "" {
 		gentle = max(gentle, m.CarrierInput().Attenuation)
 	}
-	// With the noise this far under the limit, emissions well below it are still found.
-	const room = 30
-	_, loss := physics.LossRange(m.Path, band)
-	noise := units.Level(physics.NoiseDensity(m.Schedule.Bench, m.caps.Noise)).Plus(loss + units.Decibels(float64(rbw)))
-	step := max(5, m.caps.AttenuationStep)
-	spare := units.FromMilliwatts(min(limit, 1e-3)).Over(noise) - room
-	inputs := []physics.Input{{Attenuation: max(least, min(gentle, step*units.Gain(math.Floor(float64(spare/step)))))}}
+	room := min(limit, 1e-3) / (m.noiseIn(band, 0) * float64(rbw))
+	inputs := []physics.Input{{Attenuation: physics.SearchAttenuation(m.caps, least, gentle, room)}}
 	if inputs[0].Attenuation > least {
 		inputs = append(inputs, physics.Input{Attenuation: least})
 	}

@@ -144,14 +144,20 @@ func (m *Bench) withLine(ctx context.Context, f, line verdict.Finding, rbw, refe
 	band := f.Band.Within(m.Within())
 	f.Method = withLineMethod
 	if m.Bursts().Period > 0 {
-		// Each cell of a sum waits for a packet. It is needed only if the peaks show a neighbour.
-		neighbour, err := m.besideLine(ctx, line.Frequency, band, rbw, physics.InputOf(f.Settings))
-		if rest := min(f.Beside, f.Floor); err != nil || neighbour < rest && (line.Power+rest+neighbour <= limit || line.Power > limit) {
+		// Each cell of a sum waits for a packet. It is needed only where the peaks show a neighbour.
+		peaks, err := m.besideLine(ctx, line.Frequency, band, rbw, physics.InputOf(f.Settings))
+		rest, neighbour := min(f.Beside, f.Floor), peaks.Highest().Power
+		if err != nil || neighbour < rest && (line.Power+rest+neighbour <= limit || line.Power > limit) {
 			f.Power, f.Frequency, f.Settings = line.Power+rest, line.Frequency, line.Settings
 			f.Beside, f.Floor, f.Settings.Summed = rest+line.Beside, 1.1*(rest+line.Beside), reference
 			f.UpTo, f.DownTo, f.Unsure = line.UpTo, line.DownTo, line.Unsure
 			return f, err
 		}
+		needed := units.Around(line.Frequency, reference/2)
+		for _, high := range peaks.Stretches(rest, band.Width()) {
+			needed = units.Band{Low: min(needed.Low, high.Low), High: max(needed.High, high.High)}
+		}
+		band = band.Within(needed)
 	}
 	s, err := m.Sweep(ctx, physics.NarrowSweep(band, rbw, reference, 2*physics.QuickSamples, physics.InputOf(f.Settings)))
 	if err != nil {
@@ -186,10 +192,10 @@ func (m *Bench) withLine(ctx context.Context, f, line verdict.Finding, rbw, refe
 	return f, nil
 }
 
-// besideLine is the most that a line in packets can be that lies in the band, clear of the one at f.
-func (m *Bench) besideLine(ctx context.Context, f units.Frequency, band units.Band, rbw units.Frequency, in physics.Input) (float64, error) {
+// besideLine is the most that a line in packets can be in each cell of the band that is clear of the one at f.
+func (m *Bench) besideLine(ctx context.Context, f units.Frequency, band units.Band, rbw units.Frequency, in physics.Input) (spectrum.Curve, error) {
 	s, err := m.Sweep(ctx, physics.Sweep{Band: band, RBW: rbw, Detection: physics.Peak, Input: in})
-	return s.Outside(units.Around(f, 2.5*rbw)).Highest().Power * betweenCells * physics.SlowFilter(m.Bursts(), rbw, false), err
+	return s.Outside(units.Around(f, 2.5*rbw)).Scaled(betweenCells * physics.SlowFilter(m.Bursts(), rbw, false)), err
 }
 
 var withLineMethod = text.T(

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"time"
 
+	"txbench/procedures/internal/schedule"
+
 	"txbench/instruments"
 	"txbench/internal/monitor"
 	"txbench/internal/record"
@@ -152,8 +154,8 @@ func (m *Bench) Prove(ctx context.Context) error {
 	return err
 }
 
-// ProofInterval is how long a search may go on between two looks at the carrier. A look takes a period, so slow packets get more.
-func (m *Bench) ProofInterval() time.Duration { return max(2*time.Second, 10*m.carrierBursts().Period) }
+// ProofInterval is how long a search may go on between two looks at the carrier.
+func (m *Bench) ProofInterval() time.Duration { return schedule.ProofInterval(m.carrierBursts()) }
 
 // proveIfDue proves the carrier in the middle of a long watch, so that a radio which has stopped does not waste it.
 func (m *Bench) proveIfDue(ctx context.Context) error {

@@ -163,13 +163,16 @@ func (m *Bench) underOwnHarmonic(ctx context.Context, s Sighting, limit float64)
 // measurePassing measures an emission by its own timing. A reading far under the level at which it was timed has
 // fallen into a long gap, and is taken again for longer. If none meets it, its peak stands as the most that it can be.
 func (m *Bench) measurePassing(ctx context.Context, seg schedule.Segment, s Sighting, region units.Band) (f verdict.Finding, err error) {
-	const tries = 5
 	limit, least := seg.Limit(), m.passing.Seen/2
 	if m.passing.Ragged {
 		least /= 4 // it may have been timed by its crests
 	}
 	// At an edge, most of it may lie on the other side.
 	atEdge := !seg.Band.Widened(-seg.Reference / 8).Contains(region.Centre())
+	tries := 5
+	if atEdge {
+		tries = 2
+	}
 	for range tries {
 		f, err = m.MeasureRegion(ctx, seg, region, physics.InputOf(s.Settings), nil)
 		if wider := m.widestFor(seg, region.Centre()); err == nil && !f.Settles(limit) && wider > f.Settings.RBW {

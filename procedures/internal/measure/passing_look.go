@@ -120,6 +120,12 @@ func (m *Bench) pinpoint(ctx context.Context, seg schedule.Segment, s Sighting) 
 		lengths = append(lengths, 4)
 	}
 	for _, times := range lengths {
+		if times > 1 {
+			// Nor is what was only a crest.
+			if crest, err := m.mayBeCrest(ctx, s); crest || err != nil {
+				return peak{}, err
+			}
+		}
 		zoom, err := m.watchBand(ctx, q, m.passingWatch(times))
 		if err != nil {
 			return peak{}, err
@@ -174,7 +180,7 @@ func (m *Bench) timePassing(ctx context.Context, top peak, in physics.Input, may
 	case mayComeWith(carrier, p, rbw):
 		// These are the carrier's own marks, the crests of noise in them, or the clicks at their edges. Something slower may lie among them.
 		slower := at.reader.Read(first.Coarser(carrier.Period))
-		if p = timing.Combine([]timing.View{slower}, slower.On); p.Mark < 2*slower.Dwell || slower.On < 2*slower.Off || !slower.Clean() {
+		if p = timing.Combine([]timing.View{slower}, slower.On); p.Mark < 2*slower.Dwell || slower.On < 2*slower.Off || !slower.Clean() || p.Duty > mostly {
 			return p, Ordinary, nil
 		}
 		power = slower.On
@@ -187,9 +193,9 @@ func (m *Bench) timePassing(ctx context.Context, top peak, in physics.Input, may
 
 // mayComeWith reports that a pattern, seen through that filter, may be the carrier's.
 func mayComeWith(carrier, p timing.Pattern, rbw units.Frequency) bool {
-	// Of noise in packets, a few in a row may stay under the threshold.
+	// Of noise in packets, a few in a row may stay under the threshold. A few packets of the carrier's length give their gaps only roughly.
 	longest := 2 * carrier.Period
-	if p.Ragged && !p.Alike {
+	if p.Ragged && !p.Alike || (p.On-carrier.On).Abs() < carrier.On/10 {
 		longest *= 2
 	}
 	inStep := carrier.Period > 0 && p.Period < longest && carrier.Period < 3*p.Period

@@ -33,6 +33,23 @@ func AttenuationFor(caps instruments.Capabilities, level, mixer units.Level) uni
 	return min(caps.MaxAttenuation, step*units.Gain(math.Ceil(float64(needed/step))))
 }
 
+// LeastAttenuation keeps a carrier at the input, and the crests of its modulation, within what the mixer is ever given.
+func LeastAttenuation(caps instruments.Capabilities, carrier units.Level, modulated bool) units.Gain {
+	const crests = 3
+	if modulated {
+		carrier = carrier.Plus(crests)
+	}
+	return AttenuationFor(caps, carrier, HighestMixer)
+}
+
+// SearchAttenuation is as near to gentle as the noise allows, and no less than least. Room is the ratio of the limit to the noise with none.
+func SearchAttenuation(caps instruments.Capabilities, least, gentle units.Gain, room float64) units.Gain {
+	// With the noise this far under the limit, emissions well below it are still found.
+	const wanted = 30
+	step := max(5, caps.AttenuationStep)
+	return max(least, min(gentle, step*units.Gain(math.Floor(float64((units.Decibels(room)-wanted)/step)))))
+}
+
 // AttenuatorStep is the step of the test that tells the radio's emissions from the analyzer's own.
 const AttenuatorStep units.Gain = 10
 

@@ -49,8 +49,8 @@ func (j Job) declaredCarrier() units.Band {
 
 // perTrace is what one acquisition takes beside its sweep.
 func (p *Planner) perTrace() time.Duration {
-	const exchanges = 10 * time.Millisecond
-	return exchanges + p.options.Analyzer.Overhead
+	const exchanges, commands = 20 * time.Millisecond, 7
+	return exchanges + p.options.Analyzer.Overhead + commands*p.options.Analyzer.Pause
 }
 
 // readings is the time of that many short readings in zero span.
@@ -79,18 +79,6 @@ func (p *Planner) zoomTime(j Job, rbw units.Frequency) time.Duration {
 	return p.takes(j, physics.Zoom(units.Around(0, rbw), rbw, b, physics.Input{})) + p.perTrace() + physics.LevelTime(b, rbw, physics.QuickSamples)
 }
 
-// usualEmissions allows for what a search finds in a usual radio: one emission or so, each measured, found again under max hold and timed.
-func (p *Planner) usualEmissions(j Job) time.Duration {
-	const inStandby, inTransmit, readings = 7 * time.Second, 13 * time.Second, 30
-	if _, _, wanted := j.Intermittent(); !wanted {
-		return p.readings(j, readings/2)
-	}
-	if j.Mode == limits.Standby {
-		return inStandby
-	}
-	return inTransmit + p.readings(j, readings)
-}
-
 // sumTime estimates the sum of one reference bandwidth.
 func (p *Planner) sumTime(j Job, window units.Band, reference units.Frequency) time.Duration {
 	b := j.declaredTiming()
@@ -100,19 +88,6 @@ func (p *Planner) sumTime(j Job, window units.Band, reference units.Frequency) t
 	}
 	q.Detection = physics.Peak
 	return p.takes(j, q) + p.readings(j, physics.SelectedCells(b))
-}
-
-// harmonicTime estimates the attenuator's steps on a harmonic. Room is the ratio of the limit to the
-// floor, and own that of the harmonic that a poor mixer would make to the limit.
-func (p *Planner) harmonicTime(j Job, reference units.Frequency, room, own float64) time.Duration {
-	narrow := physics.RBWAtMost(p.options.Analyzer, reference/30)
-	total := p.zoomTime(j, reference) + 2*p.zoomTime(j, narrow) + p.readings(j, 2)
-	// Each step takes 10 dB off the analyzer's own, and the filter has to take as much off the noise.
-	for rbw := reference * units.Frequency(room/1000); ; rbw, own = rbw/10, own/10 {
-		if total += p.zoomTime(j, min(narrow, max(narrow/60, rbw))); own < 0.1 {
-			return total
-		}
-	}
 }
 
 // oneOff names something that a run does only once.

@@ -59,7 +59,9 @@ func PlaceBoundary(p *Planner, j Job) ([]*Step, error) {
 		estimate += p.sumTime(j, s.Window, s.Zone.ReferenceBandwidth)
 	}
 	for _, w := range BoundaryWindows(p.options.Analyzer, sides, j.declaredCarrier(), 0) {
-		estimate += j.WatchFor(timing.Pattern{}).Takes(physics.Pace(p.options.Analyzer.Speed, w.Band.Width(), w.RBW))
+		if watch := j.WatchFor(timing.Pattern{}); len(watch) > 0 {
+			estimate += p.windowTime(j, w, watch)
+		}
 	}
 	if plot := BoundaryPlot(p.options.Analyzer, sides, j.declaredTiming()); plot.Takes(j.declaredTiming()) <= LongestPlot {
 		estimate += p.takes(j, plot)

@@ -3,7 +3,6 @@ package schedule
 import (
 	"math"
 	"slices"
-	"time"
 
 	"txbench/internal/record"
 	"txbench/internal/units"
@@ -42,8 +41,11 @@ func PlaceSpurious(p *Planner, j Job) ([]*Step, error) {
 		}
 		st := &Step{Path: path, Bands: shares[path], Estimate: p.overhead(j) + p.watchTime(j, path, own, j.WatchFor(j.declaredTiming()))}
 		for _, seg := range own {
-			st.Estimate += p.foreseeSegment(j, path, seg)
+			if p.foreseeSegment(j, path, seg) {
+				st.Estimate += p.segmentTime(j, path, seg)
+			}
 		}
+		st.Estimate += p.proofTime(j, st.Estimate)
 		steps = append(steps, st)
 	}
 	if p.addSurvey(j, j.Plainest(), steps); len(steps) > 0 {
@@ -106,13 +108,12 @@ func (p *Planner) share(j Job, paths []*profiles.Path, whole []Segment) map[*pro
 	return shares
 }
 
-// foreseeSegment notes what may go wrong in a segment, and estimates its time.
-func (p *Planner) foreseeSegment(j Job, path *profiles.Path, seg Segment) time.Duration {
-	caps, b := p.options.Analyzer, j.declaredTiming()
-	if !physics.Reach(p.Bench, path, caps).Covers(seg.Band) {
+// foreseeSegment notes what may go wrong in a segment. It is false if the segment is out of reach.
+func (p *Planner) foreseeSegment(j Job, path *profiles.Path, seg Segment) bool {
+	if !physics.Reach(p.Bench, path, p.options.Analyzer).Covers(seg.Band) {
 		p.foresee(j, verdict.BeyondReach(seg.Band))
 		p.strain += 1000 * float64(seg.Band.Width()/j.Channel)
-		return 0
+		return false
 	}
 	for _, r := range seg.Rules {
 		p.foreseeFloor(j, path, seg.Band, r.Zone)
@@ -120,41 +121,12 @@ func (p *Planner) foreseeSegment(j Job, path *profiles.Path, seg Segment) time.D
 			p.foreseePhaseNoise(j, path, seg.Band.Centre(), r.Zone)
 		}
 	}
-	rbw, room := physics.RBWAtLeast(caps, seg.Reference), seg.Limit()/p.expectedFloor(j, path, seg.Band, seg.Reference).Milliwatts()
-	// Noise alone calls for a zoom in about every other segment.
-	estimate := p.zoomTime(j, rbw) / 2
-	switch {
-	case b.Period > 0 && room >= RoomForPassing*3/4:
-		estimate = 0 // the watch is all that it needs
-	case b.Period > 0 && seg.Summed:
-		estimate = p.sumTime(j, seg.Band, seg.Reference)
-	case b.Period > 0:
-		estimate = p.averagingTime(j, seg, j.WatchFor(b), room)
-	case seg.Summed:
-		band := seg.Band.Widened(seg.Reference / 2).Within(seg.Domain)
-		estimate = p.takes(j, physics.NarrowSweep(band, physics.SummingRBW(caps, band, seg.Reference, j.declaredCarrier()), seg.Reference, physics.QuickSamples, physics.Input{}))
-	case room < physics.PeakNoise:
-		estimate += p.takes(j, physics.Prescan(seg.Band, rbw, physics.Input{})) + p.takes(j, physics.RMSScan(seg.Band, rbw, physics.Input{}))
-		if takes := p.averagingTime(j, seg, j.WatchFor(b), room); room > physics.AveragedNoise && takes <= LongestPassing {
-			estimate += takes
-		}
-	default:
-		estimate += p.takes(j, physics.Prescan(seg.Band, rbw, physics.Input{}))
-	}
-	if j.Mode != limits.Transmit {
-		return estimate
-	}
-	for _, n := range physics.HarmonicsIn(seg.Band, j.Channel) {
-		input := j.MostPower().Plus(-physics.LossAt(path, j.Channel))
-		attenuation := physics.AttenuationFor(caps, input, physics.LinearMixer)
-		own := physics.MixerHarmonic(input.Plus(-attenuation), n).Plus(attenuation + physics.LossAt(path, units.Frequency(n)*j.Channel))
-		p.strain += max(0, float64(units.Decibels(10*own.Milliwatts()/seg.Limit())))
-		// Most radios show a second harmonic, and the others are stepped where the analyzer may make them.
-		if n == 2 || own.Milliwatts() > seg.Limit()/1000 {
-			estimate += p.harmonicTime(j, seg.Reference, room, own.Milliwatts()/seg.Limit())
+	if j.Mode == limits.Transmit {
+		for _, n := range physics.HarmonicsIn(seg.Band, j.Channel) {
+			p.strain += max(0, float64(units.Decibels(10*p.ownHarmonic(j, path, n)/seg.Limit())))
 		}
 	}
-	return estimate + p.readings(j, 1)
+	return true
 }
 
 // SettlesSpurious reports whether the fallback's path reaches an open band, with a floor that gives it a chance.

@@ -11,7 +11,6 @@ import (
 	"txbench/procedures/internal/physics"
 	"txbench/procedures/internal/spectrum"
 	"txbench/procedures/internal/timing"
-	"txbench/profiles"
 )
 
 // Unless the plan says otherwise, a search must find what is on for this share of the time, with gaps up to this long.
@@ -184,56 +183,10 @@ const LongestPassing = 3 * time.Minute
 // LongestCare is the most time spent on noise that is just under the limit; a better path is the remedy.
 const LongestCare = 30 * time.Minute
 
-// watchTime estimates the watch of the segments through a path.
-func (p *Planner) watchTime(j Job, path *profiles.Path, segments []Segment, watch physics.Watch) (takes time.Duration) {
-	caps, bursts := p.options.Analyzer, j.declaredTiming()
-	segments = slices.DeleteFunc(slices.Clone(segments), func(s Segment) bool { return !physics.Reach(p.Bench, path, caps).Covers(s.Band) })
-	if len(watch) == 0 || len(segments) == 0 {
-		return 0
-	}
-	input := j.MostPower().Plus(-physics.LossAt(path, j.Channel))
-	w := Watcher{Analyzer: caps, Emitter: j.DeclaredEmitter(), Watch: watch, Room: RoomFor(bursts),
-		Front: func(Segment) units.Gain {
-			if j.Mode != limits.Transmit {
-				return 0
-			}
-			return physics.AttenuationFor(caps, input, physics.HighestMixer)
-		},
-		Floor: func(band units.Band, attenuation units.Gain) float64 {
-			_, loss := physics.LossRange(path, band)
-			return units.Level(physics.NoiseDensity(p.Bench, caps.Noise)).Plus(loss + attenuation).Milliwatts()
-		}}
-	for _, window := range w.Windows(segments) {
-		takes += min(w.Takes(window), j.dwellInstead(window, caps)) + p.perTrace()
-	}
-	return takes
-}
-
-// dwellInstead is the time of a window whose packets are waited for at each cell.
-func (j Job) dwellInstead(w Window, caps instruments.Capabilities) time.Duration {
-	if bursts := j.declaredTiming(); bursts.Period > 0 {
-		return w.Sweep().DwellTime(bursts) + j.WatchFor(timing.Pattern{}).Takes(physics.Pace(caps.Speed, w.Band.Width(), w.RBW))
-	}
-	return Forever
-}
-
 // RoomFor is a Watcher's Room for a radio with that pattern.
 func RoomFor(bursts timing.Pattern) float64 {
 	if bursts.Period > 0 {
 		return RoomForPackets
 	}
 	return RoomForPassing
-}
-
-// averagingTime estimates a watch of the segment with the RMS detector. Room is the ratio of the limit to the floor.
-func (p *Planner) averagingTime(j Job, seg Segment, watch physics.Watch, room float64) time.Duration {
-	q, bursts := physics.Averaging(seg.Band, physics.RBWAtLeast(p.options.Analyzer, seg.Reference), physics.Input{}, physics.PeakNoise/room), j.declaredTiming()
-	takes := Forever
-	if watch, possible := q.Averaged(watch, bursts); possible {
-		takes = q.AveragingTime(watch, p.options.Analyzer)
-	}
-	if bursts.Period > 0 {
-		return min(takes, q.DwellTime(bursts), LongestCare)
-	}
-	return takes
 }

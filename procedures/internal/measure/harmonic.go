@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"txbench/procedures/internal/timing"
-
 	"txbench/instruments"
 
 	"txbench/internal/record"
@@ -201,40 +199,3 @@ func (m *Bench) besideLine(ctx context.Context, f units.Frequency, band units.Ba
 var withLineMethod = text.T(
 	"The analyzer's own harmonic was removed by adding attenuation until the line held still in a narrow filter. The rest of the reference bandwidth was summed at low attenuation and added.",
 	"Собственная гармоника анализатора устранена увеличением ослабления до постоянства уровня в узком фильтре. Мощность в остальной части опорной полосы просуммирована при малом ослаблении и добавлена.")
-
-// isSwingOfHarmonic reports that a peak with that timing may be a harmonic which swings in and out of the filter with its
-// modulation, and so only seems to come and go. Such a harmonic peaks as high on its other side.
-func (m *Bench) isSwingOfHarmonic(ctx context.Context, top spectrum.Point, p timing.Pattern, rbw units.Frequency, in physics.Input) (bool, error) {
-	n := units.Frequency(m.HarmonicAt(top.Frequency, rbw))
-	centre, half := n*m.signal.Centre, n*m.signal.Width/2
-	if outlastsPacket := m.signal.Period > 0 && p.Mark > 2*m.signal.On; half < rbw/4 || outlastsPacket {
-		return false, nil
-	}
-	if m.signal.Hop > 0 {
-		return true, nil
-	}
-	other := 2*centre - top.Frequency
-	if (other - top.Frequency).Abs() < 1.5*rbw {
-		other = centre + half*2/3
-	}
-	if (other-top.Frequency).Abs() < 1.5*rbw || !m.Within().Contains(other) {
-		return m.harmonicHolds(ctx, units.Around(centre, half), p.Seen, in) // the filter cannot tell the two places apart
-	}
-	const asHigh = 2.5
-	b := m.Bursts()
-	peak, err := m.PeakAt(ctx, other, rbw, max(physics.ShortLook, b.Period+b.On), in)
-	return asHigh*peak.Power > top.Power, err
-}
-
-// harmonicHolds reports that the whole harmonic in that band has the power to make such marks, each time that it is read.
-func (m *Bench) harmonicHolds(ctx context.Context, band units.Band, marks float64, in physics.Input) (bool, error) {
-	const readings, asHigh = 3, 2
-	at, rbw := min(band.Centre(), m.Within().High), physics.RBWAtLeast(m.caps, band.Width())
-	for range readings {
-		l, err := m.LevelAt(ctx, at, rbw, float64(rbw)*physics.LongestAverage.Seconds()/4, in)
-		if whole := (l.Power - m.thermalFloor(at, rbw, in)/2) / physics.PassedShare(2*band.Width(), rbw); err != nil || asHigh*whole < marks {
-			return false, err
-		}
-	}
-	return true, nil
-}

@@ -84,6 +84,14 @@ func (m *Bench) findPassing(ctx context.Context, seg schedule.Segment, o Overvie
 // stretchedInSum is about how much too low the narrow filters of a sum show pulses that the reference bandwidth would follow.
 const stretchedInSum = 4
 
+// most is the most that the sighting may hold in the reference bandwidth.
+func (s Sighting) most() float64 {
+	if s.Settings.Summed > 0 {
+		return s.Power * betweenCells * stretchedInSum
+	}
+	return s.Power * betweenCells
+}
+
 // highestLeft is the highest peak of a watch beside those sightings, if it may be over the limit and is more than the bench's own noise.
 // An emission that fills its segment stands out of nothing. Only its timing tells whether it comes and goes.
 func (m *Bench) highestLeft(o Overview, sightings []Sighting, limit float64) (left Sighting, ok bool) {
@@ -98,12 +106,8 @@ func (m *Bench) highestLeft(o Overview, sightings []Sighting, limit float64) (le
 		}
 		s := Sighting{Point: top, Region: units.Around(top.Frequency, max(rbw, top.Width, o.Reach/2)), Settings: part.Settings, inFilter: top.Power}
 		s.Power = o.Within(s.Region.Widened(o.Reach / 2)).Highest().Power
-		most := s.Power * o.Guard
-		if part.Settings.Summed > 0 {
-			most *= stretchedInSum
-		}
 		noise := m.thermalFloor(top.Frequency, rbw, physics.InputOf(part.Settings)) + m.phaseFloor(top.Frequency, rbw)
-		if most > limit && top.Power > physics.PeakNoise*noise && s.Power > left.Power {
+		if s.most() > limit && top.Power > physics.PeakNoise*noise && s.Power > left.Power {
 			left, ok = s, true
 		}
 	}
@@ -129,35 +133,29 @@ func (m *Bench) lookInto(ctx context.Context, seg schedule.Segment, s Sighting, 
 	case err != nil:
 	case outcome == Gone:
 		if hides, err = m.mayBeCrest(ctx, s); err == nil && !hides && s.Power*o.Guard > limit {
-			f := m.NewFinding(s.Frequency, s.Region, Level{Power: s.Power * o.Guard, Settings: s.Settings}, 0, seg.Reference, o.Method)
-			f.Widen(0, 1, CameAndWent(s.Point))
-			found = append(found, f)
+			found = append(found, m.peakAsBound(seg, s, o, CameAndWent(s.Point)))
 		}
-	case outcome == Ordinary && !failsAt(s, seg, known):
-		left, falls, err := m.underOwnHarmonic(ctx, s, limit)
-		if err != nil || !falls || left.Power*o.Guard <= limit {
-			return nil, !falls, err
+	case outcome == Passing || outcome == Outside || failsAt(s, seg, known):
+	default:
+		left, fell, err := m.underOwnHarmonic(ctx, seg, s)
+		switch {
+		case err != nil || left.Power*o.Guard <= limit:
+			return nil, !fell, err
+		case fell:
+			return m.lookInto(ctx, seg, left, o, known)
+		case outcome == Untimed:
+			return []verdict.Finding{m.peakAsBound(seg, s, o, onHarmonic(s.Point))}, false, nil
 		}
-		return m.lookInto(ctx, seg, left, o, known)
+		return nil, true, nil
 	}
 	return found, hides, err
 }
 
-// underOwnHarmonic watches a peak again with more attenuation, for as long as it is over the limit and falls as the
-// analyzer's own harmonic does. It returns what is then left, which that harmonic has hidden.
-func (m *Bench) underOwnHarmonic(ctx context.Context, s Sighting, limit float64) (left Sighting, falls bool, err error) {
-	// A second harmonic falls by a ratio of three with each half step.
-	const leastFall = 1.5
-	harmonic := m.HarmonicAt(s.Frequency, s.Region.Width()/2)
-	for s.Power*betweenCells > limit && physics.PeakNoise*m.ownHarmonic(verdict.Finding{Frequency: s.Frequency, Settings: s.Settings}, harmonic) > s.Power {
-		in := physics.InputOf(s.Settings).Plus(max(halfStep, m.caps.AttenuationStep))
-		again, err := m.watchBand(ctx, physics.Sweep{Band: s.Region, RBW: s.Settings.RBW, Detection: physics.Peak, Input: in}, m.passingWatch(1))
-		if err != nil || leastFall*again.Highest().Power > s.Power {
-			return s, falls, err
-		}
-		s, falls = Sighting{Point: again.Highest(), Region: s.Region, Settings: again.Settings}, true
-	}
-	return s, falls, nil
+// peakAsBound is the finding for a sighting that could not be measured: its peak is the most that it can be.
+func (m *Bench) peakAsBound(seg schedule.Segment, s Sighting, o Overview, why text.Text) verdict.Finding {
+	f := m.NewFinding(s.Frequency, s.Region, Level{Power: s.Power * o.Guard, Settings: s.Settings}, 0, seg.Reference, o.Method)
+	f.Widen(0, 1, why)
+	return f
 }
 
 // measurePassing measures an emission by its own timing. A reading far under the level at which it was timed has
@@ -178,8 +176,15 @@ func (m *Bench) measurePassing(ctx context.Context, seg schedule.Segment, s Sigh
 		if wider := m.widestFor(seg, region.Centre()); err == nil && !f.Settles(limit) && wider > f.Settings.RBW {
 			f, err = m.throughWider(ctx, f, region.Centre(), wider, limit)
 		}
-		if err != nil || f.Power*f.UpTo >= least || atEdge && f.StandsOut() {
+		if err != nil || atEdge && f.StandsOut() {
 			return f, err
+		}
+		if f.Power*f.UpTo >= least {
+			// Its marks were higher when they were timed, and no attenuation has lowered them since.
+			if timed := m.passing.Seen; !atEdge && timed > alike*f.Power*f.UpTo && physics.InputOf(f.Settings) == physics.InputOf(s.Settings) {
+				f.Widen(1, timed/f.Power/f.UpTo, unevenMarks)
+			}
+			return f, nil
 		}
 		m.expectLongerGaps()
 	}
@@ -193,7 +198,7 @@ func (m *Bench) measurePassing(ctx context.Context, seg schedule.Segment, s Sigh
 // the reference bandwidth. That can prove a fail, and if it follows them it bounds what the sum has lost.
 func (m *Bench) throughWider(ctx context.Context, sum verdict.Finding, at, rbw units.Frequency, limit float64) (verdict.Finding, error) {
 	line, err := m.atSpot(verdict.Finding{Frequency: at, Band: sum.Band, Settings: record.Settings{RBW: rbw}}, at)(ctx, physics.InputOf(sum.Settings))
-	if err != nil || line.Fails(limit) && sum.Band.Widened(-rbw/2).Contains(at) {
+	if line.Floor = max(line.Floor, line.Beside); err != nil || line.Fails(limit) && sum.Band.Widened(-rbw/2).Contains(at) {
 		return line, err
 	}
 	most := line.Power * physics.Stretched(m.Bursts(), rbw)
@@ -220,7 +225,7 @@ func (m *Bench) explained(s Sighting, seg schedule.Segment, known []verdict.Find
 		return failsAt(s, seg, known)
 	}
 	harmonic := m.HarmonicAt(s.Frequency, s.Region.Width()/2) > 0
-	if harmonic && (s.Power*betweenCells <= limit || m.signal.Hop > 0) {
+	if harmonic && (s.most() <= limit || m.signal.Hop > 0) {
 		return true // it has been measured as such
 	}
 	return slices.ContainsFunc(known, func(f verdict.Finding) bool {
@@ -231,7 +236,7 @@ func (m *Bench) explained(s Sighting, seg schedule.Segment, known []verdict.Find
 		// The crests of the noise add to a steady line as voltages.
 		noise := physics.PeakNoise * m.thermalFloor(f.Frequency, max(s.Settings.RBW, seg.Reference), physics.InputOf(s.Settings))
 		crest := math.Pow(math.Sqrt(f.Power)+math.Sqrt(noise), 2)
-		harmless := s.Power*betweenCells <= limit && s.Power < 2*crest*physics.SlowFilter(m.Bursts(), s.Settings.RBW, s.Settings.Summed > 0)
+		harmless := s.most() <= limit && s.Power < 2*crest*physics.SlowFilter(m.Bursts(), s.Settings.RBW, s.Settings.Summed > 0)
 		// A fail needs no look if its peak is that of noise. A lower one may show a reading that a gap has lowered.
 		settled := f.Fails(limit) && (harmonic || s.Power < 1.1*crest || s.Power > 4*crest)
 		return settled || harmless || s.Power < 1.1*crest && f.Power*crestOfLine > s.Power
@@ -239,15 +244,28 @@ func (m *Bench) explained(s Sighting, seg schedule.Segment, known []verdict.Find
 }
 
 // mayBeCrest reports a peak no higher than the crests of what is always there, read just as the watch saw it.
-// That may be the bench's noise, the radio's, or a neighbour that the watch's filter takes in.
+// That may be the bench's noise, the radio's, or a neighbour that the watch's filter or its wide point takes in.
 func (m *Bench) mayBeCrest(ctx context.Context, s Sighting) (bool, error) {
-	rbw := s.Settings.RBW
-	l, err := m.LevelAt(ctx, min(m.Within().High, max(m.Within().Low, s.Frequency)), rbw, 4*physics.QuickSamples, physics.InputOf(s.Settings))
-	return s.Power < physics.PeakNoise*l.Power*float64(max(1, s.Settings.Summed/rbw))*max(1, s.Loss/physics.LossAt(m.Path, s.Frequency).Ratio()), err
+	rbw, places := s.Settings.RBW, []units.Frequency{s.Frequency}
+	if s.Width > rbw/2 {
+		places = append(places, s.Frequency-s.Width/2, s.Frequency+s.Width/2)
+	}
+	for _, f := range places {
+		f = min(m.Within().High, max(m.Within().Low, f))
+		l, err := m.LevelAt(ctx, f, rbw, 4*physics.QuickSamples, physics.InputOf(s.Settings))
+		mean := l.Power * float64(max(1, s.Settings.Summed/rbw)) * max(1, s.Loss/physics.LossAt(m.Path, f).Ratio())
+		if err != nil || s.Power < physics.PeakNoise*mean {
+			return err == nil, err
+		}
+	}
+	return false, nil
 }
 
 // crestOfLine is the most that a peak may stand above a finding for the noise alone to explain it.
 const crestOfLine = 2
+
+var unevenMarks = text.T("the emission comes and goes, and its level differs from one look to the next; watch that frequency in zero span",
+	"излучение прерывистое, и его уровень меняется от измерения к измерению; проверьте эту частоту при нулевой полосе обзора")
 
 // CameAndWent is the reason for a peak that could not be measured.
 func CameAndWent(seen spectrum.Point) text.Text {

@@ -29,6 +29,8 @@ const (
 	Passing
 	// Gone is one that did not show again.
 	Gone
+	// Untimed is one that raises the peaks of a harmonic, and has shown no timing of its own.
+	Untimed
 )
 
 // WithPassing finds a sighting's frequency with the peak detector, and then its timing. If it comes and goes by itself,
@@ -47,17 +49,17 @@ func (m *Bench) WithPassing(ctx context.Context, seg schedule.Segment, s Sightin
 		return t.rbw == top.rbw && (t.Frequency-top.Frequency).Abs() < top.rbw/2 && top.Power < 2*t.Power && t.Power < 2*top.Power
 	})
 	if i < 0 {
-		t := timedSpot{peak: top}
-		if t.pattern, t.outcome, err = m.timePassing(ctx, top, physics.InputOf(s.Settings), top.Power*betweenCells > seg.Limit()); err != nil || t.outcome == Gone {
+		t, in := timedSpot{peak: top}, physics.InputOf(s.Settings)
+		if t.pattern, t.outcome, err = m.timePassing(ctx, top, in, seg.Limit()); err != nil || t.outcome == Gone {
+			return Gone, err
+		}
+		if t.outcome, err = m.harmonicOutcome(ctx, t, in); err != nil {
 			return Gone, err
 		}
 		i, m.timed = len(m.timed), append(m.timed, t)
 	}
 	if m.timed[i].outcome != Passing {
 		return m.timed[i].outcome, nil
-	}
-	if swings, err := m.isSwingOfHarmonic(ctx, top.Point, m.timed[i].pattern, top.rbw, physics.InputOf(s.Settings)); err != nil || swings {
-		return Ordinary, err
 	}
 	defer m.timeBy(m.timed[i].pattern)()
 	return Passing, measure(units.Around(min(seg.Band.High, max(seg.Band.Low, top.Frequency)), seg.Reference/2))
@@ -149,11 +151,11 @@ func (m *Bench) pinpoint(ctx context.Context, seg schedule.Segment, s Sighting) 
 }
 
 // timePassing records a spot until it shows how its emission comes and goes, or that it is steady.
-func (m *Bench) timePassing(ctx context.Context, top peak, in physics.Input, mayFail bool) (timing.Pattern, Outcome, error) {
+func (m *Bench) timePassing(ctx context.Context, top peak, in physics.Input, limit float64) (timing.Pattern, Outcome, error) {
 	rbw, at := top.rbw, spot{top.Frequency, in, m.readerOf(top, in)}
 	_, length := m.passingWatch(1.5).Times()
 	var first timing.View
-	for try := 0; try < 2 || try < 3 && mayFail; try++ {
+	for try := 0; try < 2 || try < 3 && top.Power*betweenCells > limit; try++ {
 		var err error
 		if first, err = m.look(ctx, at, length); err != nil {
 			return timing.Pattern{}, Gone, err
@@ -177,6 +179,8 @@ func (m *Bench) timePassing(ctx context.Context, top peak, in physics.Input, may
 		return p, Gone, nil
 	case p.Period == 0, p.Duty > nearlyAlways, p.Ragged && p.Duty > mostly:
 		return p, Ordinary, nil
+	case power > limit && !p.Ragged && p.Mark > units.Seconds(1/float64(rbw)) && m.HarmonicAt(top.Frequency, rbw) == 0:
+		// Level marks over the limit are measured whatever they come with.
 	case mayComeWith(carrier, p, rbw):
 		// These are the carrier's own marks, the crests of noise in them, or the clicks at their edges. Something slower may lie among them.
 		slower := at.reader.Read(first.Coarser(carrier.Period))

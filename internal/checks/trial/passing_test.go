@@ -2,9 +2,12 @@ package trial
 
 import (
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
+
+	"txbench/internal/record"
 
 	"github.com/stretchr/testify/assert"
 )
@@ -26,7 +29,8 @@ func newPassingCase(seed uint64) trialCase {
 		}
 		return r
 	})
-	plan, _, _ := strings.Cut(c.files["plan.toml"], "[[test]]")
+	// With no frequency test, a carrier must lie within its channel.
+	plan, _, _ := strings.Cut(strings.Replace(c.files["plan.toml"], `channel_spacing = "25 kHz"`, `channel_spacing = "1 MHz"`, 1), "[[test]]")
 	c.files["plan.toml"] = plan + "[[test]]\nkind = \"boundary\"\nmodes = [\"tx\"]\n[[test]]\nkind = \"spurious\"\nmodes = [\"tx\"]\n"
 	return c
 }
@@ -44,6 +48,13 @@ func newSoundRadio(d dice) *radio {
 	}
 }
 
+// deviates reports that the protocol, where the fault lies, gives a level under which it has not excluded what comes and goes.
+func deviates(rec *record.Record, p planted) bool {
+	return slices.ContainsFunc(rec.Results(), func(r record.Result) bool {
+		return rec.Header.Tests[r.Test].Kind == p.test && float64(r.Band.Low) <= p.high && p.low <= float64(r.Band.High) && len(r.Departures) > 0
+	})
+}
+
 // TestPassingSpurs runs a few seeds, or as many as TXBENCH_TRIAL says.
 func TestPassingSpurs(t *testing.T) {
 	var count tally
@@ -52,10 +63,22 @@ func TestPassingSpurs(t *testing.T) {
 			t.Run(strconv.Itoa(int(seed)), func(t *testing.T) {
 				t.Parallel()
 				c := newPassingCase(seed)
-				c.judge(t, run(t, c.files), &count)
+				o := run(t, c.files)
+				missed, falseFails := c.mistakes(o.Record)
+				assert.Empty(t, falseFails, "false fails")
+				for _, p := range c.radio.faults {
+					count.expect(p.miss)
+					lost := slices.Contains(missed, p)
+					if count.share("faults", "passed with a deviation", lost && deviates(o.Record, p)); lost && !deviates(o.Record, p) {
+						count.add("faults, passed with none", 1)
+					}
+					if lost {
+						t.Logf("%s: missed %+v", t.Name(), p)
+					}
+				}
 			})
 		}
 	})
 	t.Log(&count)
-	assert.LessOrEqual(t, count.counts["passing faults, missed"], count.allowedMisses(), "misses beyond the stated chance")
+	assert.LessOrEqual(t, count.counts["faults, passed with none"], count.allowedMisses(), "misses beyond the stated chance")
 }

@@ -105,7 +105,7 @@ func (m *Bench) highestLeft(o Overview, sightings []Sighting, limit float64) (le
 			continue
 		}
 		s := Sighting{Point: top, Region: units.Around(top.Frequency, max(rbw, top.Width, o.Reach/2)), Settings: part.Settings, inFilter: top.Power}
-		s.Power = o.Within(s.Region.Widened(o.Reach / 2)).Highest().Power
+		s.Power = o.Within(units.Around(top.Frequency, max(top.Width, o.Reach)/2)).Highest().Power
 		noise := m.thermalFloor(top.Frequency, rbw, physics.InputOf(part.Settings)) + m.phaseFloor(top.Frequency, rbw)
 		if s.most() > limit && top.Power > physics.PeakNoise*noise && s.Power > left.Power {
 			left, ok = s, true

@@ -47,8 +47,12 @@ func (m *Bench) mostOfHarmonic(ctx context.Context, top peak, band units.Band, i
 	// The harmonic is in every reading, and what comes and goes seldom is. Ramps and ripple may add half to its peak.
 	const readings, overshoot = 3, 1.5
 	rbw, least := physics.RBWAtLeast(m.caps, max(top.rbw, band.Width())), math.Inf(1)
+	at := min(band.Centre(), m.Within().High)
+	if band.Width() < rbw/4 {
+		at = top.Frequency // so narrow a harmonic holds still on the filter's slope too
+	}
 	for i := 0; i < readings && rbw >= band.Width(); i++ {
-		l, err := m.LevelAt(ctx, min(band.Centre(), m.Within().High), rbw, 4*physics.QuickSamples, in)
+		l, err := m.LevelAt(ctx, at, rbw, 4*physics.QuickSamples, in)
 		if err != nil {
 			return 0, err
 		}

@@ -16,9 +16,10 @@ func (m *Bench) waitsAtEachCell(f verdict.Finding) bool {
 
 // noiseOfSum is a sum's power with so much attenuation that it holds only the analyzer's noise.
 func (m *Bench) noiseOfSum(ctx context.Context, f verdict.Finding, in physics.Input) (verdict.Finding, error) {
-	// That noise is there between the packets too, so the whole record counts.
 	l, err := m.LevelAt(ctx, f.Frequency, f.Settings.RBW, physics.PreciseSamples/4, in)
-	return verdict.Finding{Power: l.Mean * float64(f.Settings.Summed/f.Settings.RBW), Settings: l.Settings}, err
+	// As far as the sum is only a bound, the noise in it has been raised too.
+	cell := max(l.Power, l.Mean/max(f.DownTo, 1.0/physics.PeakNoise))
+	return verdict.Finding{Power: cell * float64(f.Settings.Summed/f.Settings.RBW), Settings: l.Settings}, err
 }
 
 // sumHoldsStill reports that a step of the attenuator leaves the highest place of a sum as it was.

@@ -243,6 +243,20 @@ func (m *Bench) explained(s Sighting, seg schedule.Segment, known []verdict.Find
 	})
 }
 
+// steadyLevel is the lowest of a few readings by the carrier's timing. What is always there is in all of them, and what comes and goes seldom is.
+func (m *Bench) steadyLevel(ctx context.Context, f, rbw units.Frequency, in physics.Input) (float64, error) {
+	const readings = 3
+	least := math.Inf(1)
+	for range readings {
+		l, err := m.LevelAt(ctx, f, rbw, 4*physics.QuickSamples, in)
+		if err != nil {
+			return 0, err
+		}
+		least = min(least, l.Power)
+	}
+	return least, nil
+}
+
 // mayBeCrest reports a peak no higher than the crests of what is always there, read just as the watch saw it.
 // That may be the bench's noise, the radio's, or a neighbour that the watch's filter or its wide point takes in.
 func (m *Bench) mayBeCrest(ctx context.Context, s Sighting) (bool, error) {
@@ -252,8 +266,8 @@ func (m *Bench) mayBeCrest(ctx context.Context, s Sighting) (bool, error) {
 	}
 	for _, f := range places {
 		f = min(m.Within().High, max(m.Within().Low, f))
-		l, err := m.LevelAt(ctx, f, rbw, 4*physics.QuickSamples, physics.InputOf(s.Settings))
-		mean := l.Power * float64(max(1, s.Settings.Summed/rbw)) * max(1, s.Loss/physics.LossAt(m.Path, f).Ratio())
+		steady, err := m.steadyLevel(ctx, f, rbw, physics.InputOf(s.Settings))
+		mean := steady * float64(max(1, s.Settings.Summed/rbw)) * max(1, s.Loss/physics.LossAt(m.Path, f).Ratio())
 		if err != nil || s.Power < physics.PeakNoise*mean {
 			return err == nil, err
 		}

@@ -19,7 +19,10 @@ import (
 func (m *Bench) harmonicOutcome(ctx context.Context, t timedSpot, in physics.Input) (Outcome, error) {
 	n := units.Frequency(m.HarmonicAt(t.Frequency, t.rbw))
 	band := units.Around(n*m.signal.Centre, n*m.signal.Width/2)
-	swings := band.Width() > t.rbw/2 && (m.signal.Period == 0 || t.pattern.Mark < 2*m.signal.On && 2*t.pattern.Period > m.signal.Period-m.signal.On)
+	// Inside the filter, the harmonic of a bare or frequency-modulated carrier keeps a level envelope.
+	inside := band.Width() <= t.rbw/2
+	level := inside && (m.signal.Width == 0 || schedule.ConstantEnvelope(m.EUT.Emission))
+	swings := !inside && (m.signal.Period == 0 || t.pattern.Mark < 2*m.signal.On && 2*t.pattern.Period > m.signal.Period-m.signal.On)
 	switch {
 	case n == 0:
 	case m.signal.Hop > 0 && swings:
@@ -32,9 +35,9 @@ func (m *Bench) harmonicOutcome(ctx context.Context, t timedSpot, in physics.Inp
 		if alike, err := m.peaksOnOtherSide(ctx, t.peak, band, in); alike || err != nil {
 			return Ordinary, err
 		}
-	case t.outcome == Ordinary && m.signal.Hop == 0 && (m.signal.Width == 0 || schedule.ConstantEnvelope(m.EUT.Emission)):
+	case t.outcome == Ordinary && level:
 		most, err := m.mostOfHarmonic(ctx, t.peak, band, in)
-		if crests := physics.PeakNoise * m.thermalFloor(t.Frequency, t.rbw, in); err != nil || physics.PeakWithout(t.Power, crests) > most {
+		if crests := physics.PeakNoise * m.readerOf(t.peak, in).Noise; err != nil || physics.PeakWithout(t.Power, crests) > most {
 			return Untimed, err
 		}
 	}
@@ -44,22 +47,17 @@ func (m *Bench) harmonicOutcome(ctx context.Context, t timedSpot, in physics.Inp
 // mostOfHarmonic is the highest power that a harmonic with a level envelope, which fills that band, can give in any filter.
 // That is its whole power. It is infinite if no filter holds it whole.
 func (m *Bench) mostOfHarmonic(ctx context.Context, top peak, band units.Band, in physics.Input) (float64, error) {
-	// The harmonic is in every reading, and what comes and goes seldom is. Ramps and ripple may add half to its peak.
-	const readings, overshoot = 3, 1.5
-	rbw, least := physics.RBWAtLeast(m.caps, max(top.rbw, band.Width())), math.Inf(1)
-	at := min(band.Centre(), m.Within().High)
+	const overshoot = 1.5 // of ramps and ripple
+	at, rbw := min(band.Centre(), m.Within().High), physics.RBWAtLeast(m.caps, max(top.rbw, band.Width()))
+	if rbw < band.Width() {
+		return math.Inf(1), nil
+	}
 	if band.Width() < rbw/4 {
 		at = top.Frequency // so narrow a harmonic holds still on the filter's slope too
 	}
-	for i := 0; i < readings && rbw >= band.Width(); i++ {
-		l, err := m.LevelAt(ctx, at, rbw, 4*physics.QuickSamples, in)
-		if err != nil {
-			return 0, err
-		}
-		least = min(least, l.Power)
-	}
+	level, err := m.steadyLevel(ctx, at, rbw, in)
 	// Its power may lie mostly near the edges of the band.
-	return overshoot * least / physics.PassedShare(2*band.Width(), rbw), nil
+	return overshoot * level / physics.PassedShare(2*band.Width(), rbw), err
 }
 
 // peaksOnOtherSide reports that the band peaks about as high on the side away from top, or that the filter cannot tell the two apart.

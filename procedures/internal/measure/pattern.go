@@ -147,7 +147,11 @@ func (m *Bench) refine(ctx context.Context, at spot, first timing.View) (timing.
 		if r.Dwell > last.Dwell*9/10 {
 			break // the analyzer has no shorter record
 		}
-		views = append(views, at.reader.Read(r))
+		v := at.reader.Read(r)
+		if last.Gaps && !v.Gaps && v.On < last.On/2 {
+			break // a crest of what lies between the marks was taken for one
+		}
+		views = append(views, v)
 	}
 	if at.reader.OverSteady {
 		views = timing.WithoutCrests(views)

@@ -175,9 +175,13 @@ func (v View) cutsDipsOf(coarser View) bool {
 
 // WithoutCrests drops the finest views as far as they only cut a noise-like envelope, or a weak one, into its crests.
 func WithoutCrests(views []View) []View {
+	steady := views[0]
 	for n := len(views); n > 1 && views[n-1].Gaps && views[n-1].Between > levelMarks && !views[n-1].Alike(); n-- {
 		last, coarser := views[len(views)-1], views[n-2]
-		if coarser.Gaps && coarser.Whole() > 0 && (coarser.Resolved() || last.Crests()) && coarser.Between < last.Between {
+		// A rounded pulse leaves a few points under its top for each on it, and steady noise dozens.
+		const ofNoise = 8
+		if !steady.Gaps && last.Between > ofNoise && last.On < highestCrest*steady.On ||
+			coarser.Gaps && coarser.Whole() > 0 && (coarser.Resolved() || last.Crests()) && coarser.Between < last.Between {
 			views = views[:n-1]
 		}
 	}

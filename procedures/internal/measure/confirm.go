@@ -140,6 +140,14 @@ func (m *Bench) stepAttenuator(ctx context.Context, f verdict.Finding, measure G
 		return f, nil
 	}
 
+	if last := steps[len(steps)-1]; m.Bursts().Own && first.Power > limit && last.Power <= limit {
+		// What the analyzer makes is there again with the first attenuation. What has merely gone is not.
+		if again, err := measure(ctx, physics.InputOf(first.Settings)); err != nil || again.Power < first.Power/2 {
+			f.Widen(0, 1, unevenMarks)
+			return f, err
+		}
+	}
+
 	// Of the readings that agree, the last that stands well above the noise holds the least of the product.
 	chosen := len(steps) - 1 - agreeing
 	for i := chosen + 1; i < len(steps); i++ {

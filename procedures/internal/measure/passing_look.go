@@ -2,7 +2,6 @@ package measure
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 	"time"
@@ -13,7 +12,6 @@ import (
 	"txbench/procedures/internal/schedule"
 	"txbench/procedures/internal/spectrum"
 	"txbench/procedures/internal/timing"
-	"txbench/procedures/internal/verdict"
 )
 
 // Outcome is what a look into a sighting found.
@@ -101,7 +99,8 @@ func (m *Bench) passingWatch(times float64) physics.Watch {
 
 // pinpoint holds the peaks over a sighting's region in the filter that it will be measured in. It returns the zero peak if it shows no more.
 func (m *Bench) pinpoint(ctx context.Context, seg schedule.Segment, s Sighting) (peak, error) {
-	band := s.Region.Within(seg.Band.Widened(s.Settings.RBW))
+	// On a seam between two windows, the wider one's filter may have shown what lies in the other.
+	band := s.Region.Widened(max(0, s.Settings.RBW-seg.Reference) / 2).Within(seg.Band.Widened(s.Settings.RBW))
 	if seg.Summed || band.Empty() {
 		band = s.Region.Widened(s.Settings.RBW).Within(seg.Band)
 	}
@@ -149,80 +148,6 @@ func (m *Bench) pinpoint(ctx context.Context, seg schedule.Segment, s Sighting) 
 	}
 	return peak{}, err
 }
-
-// timePassing records a spot until it shows how its emission comes and goes, or that it is steady.
-func (m *Bench) timePassing(ctx context.Context, top peak, in physics.Input, limit float64) (timing.Pattern, Outcome, error) {
-	rbw, at := top.rbw, spot{top.Frequency, in, m.readerOf(top, in)}
-	_, length := m.passingWatch(1.5).Times()
-	var first timing.View
-	for try := 0; try < 2 || try < 3 && top.Power*betweenCells > limit; try++ {
-		var err error
-		if first, err = m.look(ctx, at, length); err != nil {
-			return timing.Pattern{}, Gone, err
-		}
-		// With no gaps and far under its peak, it may be in a long pause, or be pulses too short for this record.
-		if first.Gaps && first.Whole() > 1 || !first.Gaps && first.Mean()*pulsesOverMean > top.Power {
-			break
-		}
-		length *= 3
-	}
-	p, power, err := m.refine(ctx, at, first)
-	// What is on for so much of the time is read by its mean. Its gaps are more likely the dips of noise.
-	const nearlyAlways, mostly = 0.93, 0.75
-	carrier := m.carrierBursts()
-	switch {
-	case errors.Is(err, verdict.CarrierLost):
-		return p, Gone, nil // it is the emission that was lost
-	case err != nil:
-		return p, Gone, err
-	case power*physics.PeakNoise < top.Power && carrier.Period == 0, p.Period == 0 && first.Gaps:
-		return p, Gone, nil
-	case p.Period == 0, p.Duty > nearlyAlways, p.Ragged && p.Duty > mostly:
-		return p, Ordinary, nil
-	case power > limit && !p.Ragged && p.Mark > units.Seconds(1/float64(rbw)) && m.HarmonicAt(top.Frequency, rbw) == 0:
-		// Level marks over the limit are measured whatever they come with.
-	case mayComeWith(carrier, p, rbw):
-		// These are the carrier's own marks, the crests of noise in them, or the clicks at their edges. Something slower may lie among them.
-		slower := at.reader.Read(first.Coarser(carrier.Period))
-		if p = timing.Combine([]timing.View{slower}, slower.On); p.Mark < 2*slower.Dwell || slower.On < 2*slower.Off || !slower.Clean() || p.Duty > mostly {
-			return p, Ordinary, nil
-		}
-		power = slower.On
-	}
-	// Its marks are read one by one, whether or not they come in trains. No filter shows a true pulse as shorter than 1 / RBW.
-	p.On, p.Fill, p.Seen = p.Mark, 1, power
-	p.Own, p.Ragged = true, p.Ragged || p.Mark < units.Seconds(1/float64(rbw))
-	return p, Passing, nil
-}
-
-// mayComeWith reports that a pattern, seen through that filter, may be the carrier's.
-func mayComeWith(carrier, p timing.Pattern, rbw units.Frequency) bool {
-	// Of noise in packets, a few in a row may stay under the threshold. A few packets of the carrier's length give their gaps only roughly.
-	longest := 2 * carrier.Period
-	if p.Ragged && !p.Alike || (p.On-carrier.On).Abs() < carrier.On/10 {
-		longest *= 2
-	}
-	inStep := carrier.Period > 0 && p.Period < longest && carrier.Period < 3*p.Period
-	return inStep && (2*p.Mark > carrier.Mark || p.Ragged || physics.QuickFor(p.Mark) > rbw)
-}
-
-// readerOf reads the records of a peak. It passes over the dips that noise has, and those that the radio's own modulation gives.
-func (m *Bench) readerOf(top peak, in physics.Input) timing.Reader {
-	const skirts, dipsOfNoise = 2, 4 // widths of the signal, and times 1 / RBW
-	d := timing.Reader{RBW: top.rbw, LeastGap: units.Seconds(dipsOfNoise / float64(top.rbw)), OverSteady: true, Pulses: true,
-		Noise: 2*m.thermalFloor(top.Frequency, top.rbw, in) + m.phaseFloor(top.Frequency, top.rbw)}
-	carrier, class := m.CarrierBand(), m.EUT.Emission
-	onSkirt := !top.alone && carrier.Widened(skirts*carrier.Width()+top.rbw).Contains(top.Frequency)
-	fades := m.HarmonicAt(top.Frequency, top.rbw) > 0 && !schedule.ConstantEnvelope(class) && m.signal.Period == 0
-	// The skirts of a modulated carrier, and its harmonics, come and go with the test tone. Data makes no fades that are alike.
-	if carrier.High > 0 && m.signal.Width > 0 && (onSkirt || fades) {
-		d.LeastGap, d.Pulses = max(d.LeastGap, physics.ShortestAverage/2), !onSkirt && class.Class != "" && !schedule.UsuallyContinuous(class)
-	}
-	return d
-}
-
-// pulsesOverMean is how far a peak stands above the mean of pulses that are on for a hundredth of the time.
-const pulsesOverMean = 100
 
 // timeBy has every reading follow an emission's own pattern, or with the zero Pattern the carrier's, until the returned function is called.
 func (m *Bench) timeBy(p timing.Pattern) (undo func()) {

@@ -71,6 +71,7 @@ func (m *Bench) survey(ctx context.Context, state instruments.State) (sight, err
 		}
 	}
 	m.atInput = m.signal.Level.Plus(-loss)
+	m.reading = power // a reading far under that has met no packet
 	on, err := m.CarrierLevel(ctx, m.CarrierInput())
 	if err != nil {
 		return absent, err

@@ -137,8 +137,8 @@ var shoulderDecides = text.T("only a weak shoulder on one side puts the middle o
 	"середина полосы выходит за норму лишь из-за слабой составляющей с одной стороны спектра; измерьте немодулированную несущую")
 
 func occupiedElsewhere(offset units.Frequency) text.Text {
-	return text.F("The centre of the 99 %% band was read %v from the nominal frequency, on the other side of the limit. The data that was sent and the scatter move that reading, so it does not decide.",
-		"Середина полосы, содержащей 99 %% мощности, отстоит от номинальной частоты на %v, по другую сторону от нормы. Это показание зависит от передаваемых данных и от разброса, поэтому на вывод не влияет.", verdict.ThreeDigits(offset.Abs()))
+	return text.F("The centre of the 99 %% band was read %v from the nominal frequency, on the other side of the limit. That reading is coarse, and decides only where it is across the limit by more than its own uncertainty.",
+		"Середина полосы, содержащей 99 %% мощности, отстоит от номинальной частоты на %v, по другую сторону от нормы. Это показание грубое и влияет на вывод, только если выходит за норму более чем на свою неопределённость.", verdict.ThreeDigits(offset.Abs()))
 }
 
 func bulkElsewhere(offset units.Frequency) text.Text {

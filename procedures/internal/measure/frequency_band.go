@@ -63,6 +63,11 @@ func (m *Bench) middleOf(ctx context.Context, shape shapeOfBand) (Counted, error
 	// The two readings agree, so the narrower filter bounds the error of the other's centre.
 	c.Lopsided = max(c.Lopsided, rootSum(c.Unsure, min(c.Settings.RBW, whole.Settings.RBW)/centring))
 	c.widenTo(whole.Frequency)
+	// The band's centre is what the method asks for. As far as it is sure to lie elsewhere, it must give the same verdict.
+	const sure = 2
+	if apart, doubt := whole.Frequency-c.Frequency, sure*rootSum(whole.Scatter, whole.Unsure); apart.Abs() > doubt {
+		c.addRival(whole.Frequency - doubt*apart/apart.Abs())
+	}
 	return c, nil
 }
 

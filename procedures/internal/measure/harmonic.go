@@ -97,15 +97,24 @@ func (m *Bench) followCarrier(ctx context.Context) (centre units.Frequency, drif
 
 // measure reads the line where it has been placed best.
 func (l *narrowLine) measure(ctx context.Context, in physics.Input) (verdict.Finding, error) {
-	// A line within this part of the filter loses under 0.2 dB.
-	const centred = 8
-	if l.m.Bursts().Period > 0 && l.precision > 0 && l.precision < l.rbw/centred {
+	// A line within this part of the filter loses under 0.2 dB, and one that far above the noise is placed by its zoom.
+	const centred, clear = 8, 5
+	placed := l.precision > 0 && l.precision < l.rbw/centred
+	if placed && l.m.Bursts().Period > 0 {
 		return l.m.atSpot(verdict.Finding{Frequency: l.at, Band: units.Around(l.at, l.rbw), Settings: record.Settings{RBW: l.rbw}}, l.at)(ctx, in)
 	}
 	f, err := l.m.Direct(ctx, units.Around(l.at, l.rbw), l.rbw, 0, in)
-	if err == nil && f.Above() > 5*f.Beside {
+	switch {
+	case err != nil:
+	case f.Above() > clear*f.Beside:
 		if precision := l.rbw * units.Frequency(max(0.01, math.Sqrt(f.Beside/f.Above()))); l.precision == 0 || precision < l.precision {
 			l.at, l.precision = f.Frequency, precision
+		}
+	case l.precision > 0 && l.m.Bursts().Period == 0 && (f.Frequency-l.at).Abs() > l.rbw/centred:
+		// The noise may have drawn the zoom aside.
+		var there Level
+		if there, err = l.m.LevelAt(ctx, min(l.at, l.m.Within().High), l.rbw, 4*physics.QuickSamples, in); there.Power > f.Power {
+			f.Frequency, f.Power = l.at, there.Power
 		}
 	}
 	return f, err

@@ -76,26 +76,6 @@ func extend(stretches []units.Band, p Point, gap units.Frequency) []units.Band {
 	return append(stretches, cell)
 }
 
-// Flanks returns where the curve first and last stands that ratio under its top. Between two points it follows the slope of a Gaussian filter.
-func (c Curve) Flanks(down float64) units.Band {
-	top := c.Highest().Power
-	depth := func(power float64) float64 { return math.Sqrt(math.Log(top / power)) }
-	cross := func(outer, inner Point) units.Frequency {
-		if outer.Power >= top/down {
-			return outer.Frequency
-		}
-		return inner.Frequency + (outer.Frequency-inner.Frequency)*units.Frequency((depth(top/down)-depth(inner.Power))/(depth(outer.Power)-depth(inner.Power)))
-	}
-	first, last := 0, len(c)-1
-	for c[first].Power < top/down {
-		first++
-	}
-	for c[last].Power < top/down {
-		last--
-	}
-	return units.Band{Low: cross(c[max(0, first-1)], c[first]), High: cross(c[min(len(c)-1, last+1)], c[last])}
-}
-
 // Background returns the power that share q of the readings stay under, referred to the connector at p.
 func (c Curve) Background(q float64, p Point) float64 {
 	if len(c) == 0 {

@@ -115,14 +115,14 @@ func (m *Bench) pinpoint(ctx context.Context, seg schedule.Segment, s Sighting) 
 		seen = s.inFilter
 	}
 	least := seen / 4 * math.Pow(float64(min(1, rbw/max(s.Settings.RBW, s.Settings.Summed))), 2)
-	// What cannot fail is not waited for a second time.
-	lengths := []float64{1}
-	if s.Power*betweenCells > seg.Limit() {
-		lengths = append(lengths, 4)
+	// What may fail is waited for a second time, and longer. What cannot is first given a glance, which does if it shows as high.
+	const glance, longer = 0.15, 4
+	lengths := []float64{glance, 1}
+	if s.most() > seg.Limit() {
+		lengths = []float64{1, longer}
 	}
 	for _, times := range lengths {
-		if times > 1 {
-			// Nor is what was only a crest.
+		if times == longer {
 			if crest, err := m.mayBeCrest(ctx, s); crest || err != nil {
 				return peak{}, err
 			}
@@ -132,7 +132,7 @@ func (m *Bench) pinpoint(ctx context.Context, seg schedule.Segment, s Sighting) 
 			return peak{}, err
 		}
 		top := zoom.Highest()
-		if top.Power > seen/4 || top.Power > least && top.Power > 2*zoom.Background(0.15, top) {
+		if top.Power*alike > seen || times != glance && (top.Power > seen/4 || top.Power > least && top.Power > 2*zoom.Background(0.15, top)) {
 			const standsClear = 4
 			top.Frequency = zoom.Centroid(top, rbw/2)
 			return peak{top, rbw, top.Power > standsClear*zoom.Beside(0.3, top)}, nil

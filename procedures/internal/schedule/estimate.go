@@ -30,7 +30,7 @@ func (j Job) declaredTiming() timing.Pattern {
 	}
 	if KeysCarrier(j.EUT.Emission) && bn > 0 && j.Plainest() != instruments.Carrier {
 		// Usual codes are on for about a third of a packet, with marks of a few times 1 / BN.
-		const fill, cycles = 0.35, 5
+		const fill, cycles = 0.3, 5
 		p.Mark, p.Fill, p.Duty = min(p.On/2, units.Seconds(cycles/float64(bn))), fill, fill*p.Duty
 	}
 	return p

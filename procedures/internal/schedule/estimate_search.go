@@ -160,12 +160,17 @@ func (p *Planner) harmonicTime(j Job, reference units.Frequency, room, own float
 
 // usualEmissions allows for what a search finds in a usual radio: one emission or so, each measured, found again under max hold and timed.
 func (p *Planner) usualEmissions(j Job) time.Duration {
-	const inStandby, inTransmit, readings = 7 * time.Second, 13 * time.Second, 30
+	const inStandby, inTransmit, readings = 6 * time.Second, 11 * time.Second, 22
+	// The levels of packets are averaged for about this long, where a period is shorter.
+	const precise = 400 * time.Millisecond
 	if _, _, wanted := j.Intermittent(); !wanted {
 		return p.readings(j, readings/2)
 	}
 	if j.Mode == limits.Standby {
 		return inStandby
+	}
+	if j.declaredTiming().Period > 0 {
+		return inTransmit + max(readings*precise, p.readings(j, readings))
 	}
 	return inTransmit + p.readings(j, readings)
 }

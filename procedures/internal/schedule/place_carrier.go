@@ -124,7 +124,7 @@ func PlacePower(p *Planner, j Job) ([]*Step, error) {
 		return nil, err
 	}
 	steady := j.EUT.Burst == nil && j.EUT.Hopping.Empty() && !j.EUT.Emission.SingleSideband()
-	steps, err := p.throughEither(j, profiles.PowerMeter, steady, 2*p.Settle()+1600*time.Millisecond, p.overhead(j)+300*time.Millisecond+p.readings(j, 8))
+	steps, err := p.throughEither(j, profiles.PowerMeter, steady, 2*p.Settle()+1600*time.Millisecond, p.overhead(j)+300*time.Millisecond+p.readings(j, 4))
 	p.addSteadying(CarrierPower, steps, p.readings(j, 1))
 	p.addSurvey(j, j.Plainest(), steps)
 	return steps, err

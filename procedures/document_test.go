@@ -107,6 +107,15 @@ func TestAMaskIsWatchedForWhatComesAndGoes(t *testing.T) {
 	runFiles(t, part90(t, "mask", spur("-23 dBm"))).is(record.Pass, "")
 }
 
+func TestTheMaskOfARadioThatSendsBurstsIsWatchedToo(t *testing.T) {
+	// The line allows −20 dBm there. The sweeps that meet the bursts are too few to be sure of the spur.
+	spur := func(level string) string {
+		return `power="4 W"; deviation="2 kHz"; packets={on="28.5 ms",every="60 ms",ramp="2 ms"}; [[transmitter.spur]]; offset="30 kHz"; packets={on="60 ms",every="1.13 s"}; level="` + level + `"`
+	}
+	assert.NotEqual(t, record.Pass, runFiles(t, part90(t, "mask", spur("-15 dBm"))).Verdict())
+	runFiles(t, part90(t, "mask", spur("-23 dBm"))).is(record.Pass, "")
+}
+
 func TestAWidthIsWatchedForWhatComesAndGoes(t *testing.T) {
 	// 40 dB under 4 W is −4 dBm.
 	for level, passes := range map[string]bool{"10 dBm": false, "-10 dBm": true} {

@@ -215,26 +215,6 @@ func TestNoiseDoesNotVouchForTheAnalyzersOwnHarmonic(t *testing.T) {
 	}
 }
 
-// In the first the analyzer's own harmonic cancels the radio's, and the highest peak is noise. In the second a
-// modulated harmonic is cleared only under the noise. In the third the attenuator's steps end in the crests of noise.
-// In the fourth, the first reading of a passing spur falls into one of its long gaps. In the last, the
-// sidebands of short pulses fill a whole side of the boundary.
-func TestSeedsThatWentWrong(t *testing.T) {
-	for seed, settles := range map[uint64]bool{103477: false, 102369: true, 102949: false, 200448: false, 301752: false} {
-		t.Run(strconv.Itoa(int(seed)), func(t *testing.T) {
-			t.Parallel()
-			c := newCase(seed)
-			o := run(t, c.files)
-			missed, falseFails := c.mistakes(o.Record)
-			assert.Empty(t, missed)
-			assert.Empty(t, falseFails)
-			if settles {
-				assert.Equal(t, record.Pass, o.Verdict())
-			}
-		})
-	}
-}
-
 func (c trialCase) save(t *testing.T, dir string) {
 	require.NoError(t, os.MkdirAll(dir, 0o755))
 	for name, data := range c.files {

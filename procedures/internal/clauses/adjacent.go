@@ -242,8 +242,7 @@ func (a *adjacency) watch(ctx context.Context, r *verdict.Reading, c *channelPow
 	if passing.Power > 0 {
 		passing.Power = c.Passes(held.ForSumming())
 	}
-	a.m.HeedWatch(r, held, c.found.Power, passing, limit)
-	return nil
+	return a.m.HeedWatch(ctx, r, held, c.found.Power, passing, limit)
 }
 
 // withoutIntermodulation adds attenuation until the reading holds still: the analyzer's own products of a

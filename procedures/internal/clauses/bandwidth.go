@@ -62,7 +62,10 @@ func measureWidths(ctx context.Context, m *measure.Bench, w limits.Widths, carri
 			}
 			// Beyond this band, anything over the level would make the width too large.
 			allowed := units.Band{Low: r.Band.High - *width.Limit, High: r.Band.Low + *width.Limit}
-			m.HeedWatch(&r, held, o.curve.Outside(allowed).Highest().Power, held.Outside(allowed).Highest(), signal.zero.power*width.Level.Ratio())
+			err = m.HeedWatch(ctx, &r, held, o.curve.Outside(allowed).Highest().Power, held.Outside(allowed).Highest(), signal.zero.power*width.Level.Ratio())
+			if err != nil {
+				return all, err
+			}
 		}
 		r.Method = text.Join(" ", widthMethod, o.method(w.VBW))
 		all.results, all.tryHarder = append(all.results, r), all.tryHarder || tryHarder

@@ -259,8 +259,7 @@ func (f maskFit) watch(ctx context.Context, r *verdict.Reading, p maskPiece, ste
 			passing = point
 		}
 	}
-	f.m.HeedWatch(r, held, steady, passing, f.limit(p, passing.Frequency))
-	return nil
+	return f.m.HeedWatch(ctx, r, held, steady, passing, f.limit(p, passing.Frequency))
 }
 
 // leastMargin measures the points that are over the line again, until one proves to be over it or none is left.

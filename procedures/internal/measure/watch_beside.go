@@ -21,10 +21,10 @@ const (
 
 // WatchBeside holds the peaks in a band beside the carrier that has been swept once, giving the curve steady.
 // It returns what came and went: the held trace, with 0 wherever that curve explains it. The trace is
-// empty if the plan asks for one pass, or the radio sends bursts, whose own edges would look the same.
+// empty if the plan asks for one pass.
 func (m *Bench) WatchBeside(ctx context.Context, band units.Band, steady spectrum.Curve, rbw units.Frequency, in physics.Input) (Scan, error) {
 	w := m.WatchFor(timing.Pattern{})
-	if len(w) == 0 || m.Bursts().Period > 0 {
+	if len(w) == 0 {
 		return Scan{}, nil
 	}
 	held, err := m.watchBand(ctx, physics.Sweep{Band: band, RBW: rbw, Detection: physics.Peak, Input: in}, w)
@@ -39,15 +39,23 @@ func (m *Bench) WatchBeside(ctx context.Context, band units.Band, steady spectru
 
 // HeedWatch notes on a reading what WatchBeside can have missed beside the steady power. It withholds
 // a pass if what came and went is over the limit. All three are in milliwatts.
-func (m *Bench) HeedWatch(r *verdict.Reading, held Scan, steady float64, passing spectrum.Point, limit float64) {
-	if m.Bursts().Period > 0 {
-		r.Note(text.T("One pass was made. An emission that comes and goes by itself may have been missed.", "Выполнен один проход. Прерывистое излучение могло быть пропущено."))
-		return
+func (m *Bench) HeedWatch(ctx context.Context, r *verdict.Reading, held Scan, steady float64, passing spectrum.Point, limit float64) error {
+	excluded, rbw := steadyCrest*steady, held.Settings.RBW
+	if passing.Power > limit && m.Bursts().Period > 0 {
+		// The edges of the radio's own packets peak as high. Only their timing tells them apart.
+		_, outcome, err := m.timePassing(ctx, peak{passing, rbw, true}, physics.InputOf(held.Settings), math.Inf(1))
+		if err != nil {
+			return err
+		}
+		if outcome == Ordinary {
+			excluded, passing.Power = max(excluded, passing.Power), 0
+		}
 	}
 	if passing.Power > limit {
 		r.WithholdPass(text.F("an emission that comes and goes reached %v near %v, against a limit of %v; find its cause, or keep it on and repeat the test",
 			"прерывистое излучение достигало %v вблизи %v при норме %v; установите его причину или повторите испытание, когда оно присутствует постоянно",
-			units.FromMilliwatts(passing.Power), units.Frequency(math.Round(float64(passing.Frequency/held.Settings.RBW)))*held.Settings.RBW, units.FromMilliwatts(limit)))
+			units.FromMilliwatts(passing.Power), units.Frequency(math.Round(float64(passing.Frequency/rbw)))*rbw, units.FromMilliwatts(limit)))
 	}
-	m.accountOf(held.watched, exclusion{steadyCrest * steady, steadyCrest * steady}, limit).AddTo(r)
+	m.accountOf(held.watched, exclusion{excluded, excluded}, limit).AddTo(r)
+	return nil
 }

@@ -208,7 +208,7 @@ func (q Sweep) OverPackets(w Watch, b timing.Pattern, room float64) (Sweep, Watc
 	if room <= 1 {
 		return q, nil, false
 	}
-	q.Samples = max(fewest, math.Pow(crests/b.Fill/(room-1), 2))
+	q.Detection, q.Samples = Screen, max(fewest, math.Pow(crests/b.Fill/(room-1), 2))
 	w = slices.Clone(w)
 	for i := range w {
 		if w[i].InPackets {

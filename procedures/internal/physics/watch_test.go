@@ -49,5 +49,7 @@ func TestPulsesThatAFilterStretchesReadLow(t *testing.T) {
 	// Shown as 2 / RBW, a pulse may be 1.2 / RBW long, and reach erf(1.6) = 0.9764 of its amplitude.
 	assert.InEpsilon(t, 1/0.9764/0.9764, Stretched(timing.Pattern{Mark: 200 * time.Microsecond}, 10*units.KHz), 0.001)
 	assert.InEpsilon(t, 1, Stretched(timing.Pattern{Mark: time.Millisecond}, 10*units.KHz), 0.001)
+	// Alike pulses shown as 1 / RBW may be 0.6 / RBW long, and reach erf(0.8) = 0.7421.
+	assert.InEpsilon(t, 1/0.7421/0.7421, Stretched(timing.Pattern{Mark: 100 * time.Microsecond, Alike: true}, 10*units.KHz), 0.002)
 	assert.True(t, math.IsInf(Stretched(timing.Pattern{Mark: 150 * time.Microsecond}, 10*units.KHz), 1))
 }

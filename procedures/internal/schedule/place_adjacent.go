@@ -240,10 +240,7 @@ var (
 		"измерительный фильтр захватывает несущую; проверьте его ширину и eut.channel_spacing")
 )
 
-// watchBeside is the time for which a band beside a steady carrier is watched for what comes and goes.
+// watchBeside is the time for which a band beside the carrier is watched for what comes and goes.
 func (j Job) watchBeside(speed instruments.SweepSpeed, width, rbw units.Frequency) time.Duration {
-	if j.declaredTiming().Period > 0 {
-		return 0
-	}
 	return j.WatchFor(timing.Pattern{}).Takes(physics.Pace(speed, width, rbw))
 }

@@ -94,14 +94,14 @@ func (r Record) Marks(g Gate) Marks {
 	samples = max(1, min(samples, samplesFrom(quantile(smooth, g.Quiet/4)/base, g.Quiet/4, g.Quiet)))
 	const spare = 1.2
 	crest := spare * base / noiseAt(deviations(g.Quiet), samples) * noiseAt(highestOf(len(smooth)), samples)
-	if m.Top > crest {
-		return r.marksOver(crest, base, smooth, g)
-	}
 	// Pulses that follow each other closely scatter as much as noise does.
 	if g.Pulses && m.Top > highestCrest*quantile(smooth, MostlyOn) {
 		if pulses := r.marksOver(0, base, smooth, g); pulses.Alike() {
 			return pulses
 		}
+	}
+	if m.Top > crest {
+		return r.marksOver(crest, base, smooth, g)
 	}
 	return m
 }

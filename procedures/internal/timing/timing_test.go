@@ -157,3 +157,23 @@ func TestABriefSplashCountsByItsEnergy(t *testing.T) {
 	})
 	assert.InEpsilon(t, 0.5, r.PacketPower(20*time.Millisecond, rbw), 0.01)
 }
+
+
+// Pulses of 50 µs in every 230 µs, as a 10 kHz filter rounds them, scatter as much as noise does.
+func TestDensePulsesAreToldFromNoiseByTheirEnergy(t *testing.T) {
+	const step, narrow = 40 * time.Microsecond, 10 * units.KHz
+	reader := Reader{RBW: narrow, LeastGap: 400 * time.Microsecond, OverSteady: true, Pulses: true, Noise: 1e-3}
+	for seed := range uint64(20) {
+		random := rand.New(rand.NewPCG(seed, 9))
+		pulses, noise := Record{Dwell: step}, Record{Dwell: step}
+		for i := range 5000 {
+			fromMiddle := math.Mod(float64(i)*40, 230) - 115
+			pulses.Powers = append(pulses.Powers, math.Exp(-fromMiddle*fromMiddle/(2*24*24))+1e-3*random.ExpFloat64())
+			noise.Powers = append(noise.Powers, random.ExpFloat64())
+		}
+		view := reader.Read(pulses)
+		assert.True(t, view.Gaps && view.Alike(), "seed %d", seed)
+		assert.InDelta(t, 5000*40/230, view.Count, 2, "seed %d", seed)
+		assert.False(t, reader.Read(noise).Gaps, "seed %d", seed)
+	}
+}

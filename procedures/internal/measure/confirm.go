@@ -156,6 +156,9 @@ func (m *Bench) stepAttenuator(ctx context.Context, f verdict.Finding, measure G
 		}
 	}
 	settled := steps[chosen]
+	if line != nil && explained && bounds.Least > 0 {
+		settled.Power = min(settled.Power, bounds.Most+settled.Beside) // all the readings together show what is still the analyzer's
+	}
 	result := settled
 	result.Band, result.Phase = f.Band, f.Phase
 	if line != nil {

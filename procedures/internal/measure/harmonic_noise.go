@@ -141,7 +141,9 @@ func (b *buried) read(ctx context.Context, f units.Frequency, in physics.Input) 
 		high = max(low, min(high, (l.Mean-(1-floorRipple)*noise.Least)/physics.InPackets(p, 0).Share))
 	}
 	if l.proven() > l.Mean {
-		low = max(0, low-gateBias*noise.Most)
+		// A threshold raises weak marks by no more than twice the scatter of what it is held against.
+		samples := float64(b.rbw) * physics.Follow(b.m.Bursts(), b.rbw).Gate().Seconds()
+		low = max(0, low-min(gateBias, 2/math.Sqrt(samples))*noise.Most)
 	}
 	if high-low > b.limit/10 && high < 30*b.limit {
 		rise, err := b.riseOfPackets(ctx, f, in)

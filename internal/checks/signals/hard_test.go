@@ -24,6 +24,12 @@ type hardCase struct {
 var hardCases = []hardCase{
 	{"short pulses beside the carrier", "steady", "boundary", true,
 		`spur = [{offset = "110 kHz", level = "-33 dBm", packets = {on = "50 us", every = "1.013 ms"}}]`},
+	{"pulses in the boundary's band that are on half of the time", "steady", "boundary", true,
+		`spur = [{offset = "75 kHz", level = "-34 dBm", packets = {on = "577 us", every = "1154 us"}}]`},
+	{"short pulses beside the carrier that are on half of the time", "steady", "spurious", true,
+		`spur = [{offset = "250 kHz", level = "-34.7 dBm", packets = {on = "50 us", every = "110 us"}}]`},
+	{"pulses whose peak is hardly over their mean", "dmr", "spurious", true,
+		dmrSlots + `spur = [{frequency = "600 MHz", level = "-52.7 dBm", packets = {on = "1 ms", every = "1.5 ms"}}]`},
 	{"spaces only 4 dB under the marks", "door-remote", "power", false,
 		"power = \"11 dBm\"\nsignal = \"ask\"\ndepth = \"40 %\"\nmarks = \"30 %\"\npackets = { on = \"50 ms\", every = \"120 ms\" }"},
 	{"splatter with the packets but not with their marks", "door-remote", "boundary", false,

@@ -131,7 +131,7 @@ func (r *radio) resolves(f float64) bool { return r.mark == 0 || r.mark*referenc
 func (r *radio) spurTiming(f float64, standby bool) (line string, miss float64) {
 	switch {
 	case r.time.Rand != nil && r.time.chance(r.passing):
-		return ownTiming(r.time, f), missPassing
+		return r.ownTiming(f), missPassing
 	case r.bursts && !standby:
 		return "", missWithPackets
 	}
@@ -139,7 +139,8 @@ func (r *radio) spurTiming(f float64, standby bool) (line string, miss float64) 
 }
 
 // ownTiming draws how a line at f comes and goes, as a line of the scenario.
-func ownTiming(d dice, f float64) string {
+func (r *radio) ownTiming(f float64) string {
+	d := r.time
 	if f < 30*mHz || d.chance(0.5) {
 		// The shortest time on is then some 3 ms, which the narrowest reference bandwidth follows.
 		shortest := map[bool]float64{true: 0.5, false: 0.02}[f < 30*mHz]
@@ -152,5 +153,9 @@ func ownTiming(d dice, f float64) string {
 	for nearEdge(f, sidebands/on) && on < 20e-3 {
 		on *= 2
 	}
-	return fmt.Sprintf("packets = { on = %s, every = %s }", seconds(on), seconds(on/d.spread(0.05, 0.3)))
+	share := d.spread(0.05, 0.3)
+	if r.densePulses {
+		share += 0.45
+	}
+	return fmt.Sprintf("packets = { on = %s, every = %s }", seconds(on), seconds(on/share))
 }

@@ -18,7 +18,7 @@ func newPassingCase(seed uint64) trialCase {
 	time := dice{rand.New(rand.NewPCG(seed, 10))}
 	c := caseOf(seed, allModels, func(d dice) *radio {
 		r := newSoundRadio(d)
-		r.time, r.passing = time, 1
+		r.time, r.passing, r.densePulses = time, 1, seed%4 == 2
 		if f := float64(2+d.IntN(2)) * r.centre; d.chance(0.3) && !nearEdge(f, 3*referenceAt(f)) {
 			f += d.between(-1, 1) * referenceAt(f)
 			// The harmonic adds to it, so only a spur over the limit has a plain truth.

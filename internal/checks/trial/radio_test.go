@@ -49,6 +49,8 @@ type radio struct {
 	// time draws which spurs come and go, each with the chance passing. Without it none do.
 	time    dice
 	passing float64
+	// densePulses has pulsed spurs on for half of the time or more.
+	densePulses bool
 
 	// eut and transmitter are the lines of those tables; tables those that follow the latter.
 	eut, transmitter, tables []string

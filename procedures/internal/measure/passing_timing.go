@@ -33,7 +33,7 @@ func (m *Bench) timePassing(ctx context.Context, top peak, in physics.Input, lim
 		return p, Gone, err
 	case power*physics.PeakNoise < top.Power && carrier.Period == 0, p.Period == 0 && first.Gaps:
 		return p, Gone, nil
-	case p.Period == 0, p.Duty > nearlyAlways, p.Ragged && p.Duty > mostly:
+	case p.Period == 0, p.Duty > nearlyAlways, p.Ragged && !p.Alike && p.Duty > mostly:
 		return p, Ordinary, nil
 	case !mayComeWith(carrier, p, top.rbw):
 		return asOwn(p, top.rbw), Passing, nil

@@ -56,10 +56,10 @@ type View struct {
 
 // Read takes the finest gate at which marks stand out of the noise. If they are only crests, a wider gate may show what they are crests of.
 func (d Reader) Read(r Record) View {
-	// The beat of two lines is regular too, but peaks at only twice its mean.
+	// The beat of two lines is regular too, but peaks at only twice its mean, and is never off for long.
 	const overMean = 3
 	if d.Pulses {
-		if m := r.Marks(Gate{RBW: d.RBW, Threshold: PacketThreshold, Quiet: MostlyOn, Pulses: true}); m.Alike() && m.Top > overMean*r.Mean() {
+		if m := r.Marks(Gate{RBW: d.RBW, Threshold: PacketThreshold, Quiet: MostlyOn, Pulses: true}); m.Alike() && (m.Top > overMean*r.Mean() || m.On > deepGap*m.Off) {
 			return View{r, m, true}
 		}
 	}

@@ -158,7 +158,6 @@ func TestABriefSplashCountsByItsEnergy(t *testing.T) {
 	assert.InEpsilon(t, 0.5, r.PacketPower(20*time.Millisecond, rbw), 0.01)
 }
 
-
 // Pulses of 50 µs in every 230 µs, as a 10 kHz filter rounds them, scatter as much as noise does.
 func TestDensePulsesAreToldFromNoiseByTheirEnergy(t *testing.T) {
 	const step, narrow = 40 * time.Microsecond, 10 * units.KHz

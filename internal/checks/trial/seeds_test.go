@@ -40,6 +40,7 @@ var hardSeeds = []hardSeed{
 	{"a narrow watch shows short pulses under the limit", newPassingCase, 624, false},
 	{"pulses on a harmonic show no timing", newPassingCase, 699, false},
 	{"a passing spur is under the limit, and the bench's noise over it", newPassingCase, 951, false},
+	{"the analyzer's own harmonic of keyed packets seems to have its own timing", newPassingCase, 1692, false},
 }
 
 func TestHardSeeds(t *testing.T) {

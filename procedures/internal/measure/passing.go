@@ -57,6 +57,9 @@ func (m *Bench) lookInto(ctx context.Context, seg schedule.Segment, s Sighting, 
 			return nil // another trace of the watch has shown it already
 		}
 		f, err := m.measurePassing(ctx, seg, s, region)
+		if err == nil && m.mayBeOwnHarmonic(f, seg.Reference) {
+			f.Widen(0, 1, analyzerDistorts)
+		}
 		if f.Power*f.UpTo > limit || seg.Band.Widened(seg.Reference/8).Contains(f.Frequency) {
 			found = append(found, f)
 		}

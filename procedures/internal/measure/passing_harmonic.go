@@ -75,6 +75,11 @@ func (m *Bench) peaksOnOtherSide(ctx context.Context, top peak, band units.Band,
 	return asHigh*peak.Power > top.Power, err
 }
 
+// mayBeOwnHarmonic reports that a finding which comes and goes may be the analyzer's harmonic of the radio's packets, whatever its timing seemed to be.
+func (m *Bench) mayBeOwnHarmonic(f verdict.Finding, reference units.Frequency) bool {
+	return m.carrierBursts().Period > 0 && m.ownHarmonic(f, m.HarmonicAt(f.Frequency, reference)) > f.Power/10
+}
+
 // underOwnHarmonic watches a peak again with more attenuation, for as long as it is over the limit and falls as the
 // analyzer's own harmonic does. It returns what is then left, which that harmonic has hidden.
 func (m *Bench) underOwnHarmonic(ctx context.Context, seg schedule.Segment, s Sighting) (left Sighting, fell bool, err error) {

@@ -2,6 +2,7 @@ package signals
 
 import (
 	"fmt"
+	"math"
 	"testing"
 	"time"
 
@@ -95,5 +96,44 @@ func TestAWeakShoulderNeitherFailsARadioNorIsOverlooked(t *testing.T) {
 			t.Parallel()
 			assert.Equal(t, record.Inconclusive, run(t, offBy(t, 0, "W7D", 100*units.KHz, shoulder+packets)).Verdict())
 		})
+	}
+}
+
+// Each radio is near its limit, and has a spectrum in which something else may pass for its frequency.
+func TestAMisleadingSpectrumGetsNoWrongFrequency(t *testing.T) {
+	const gmsk = "signal = \"fsk\"\nsymbol_rate = \"38.4 kHz\"\ndeviation = \"9.6 kHz\"\n" +
+		`packets = { on = ["333 us", "833 us"], every = ["8.3 ms", "11.7 ms"] }`
+	for name, c := range map[string]struct {
+		class       string
+		width       units.Frequency
+		transmitter string
+		// The channel is in megahertz, and its tolerance and the error in ppm.
+		channel, tolerance, ppm float64
+	}{
+		"packets too short to tell their band from a line": {"F1D", 57600, gmsk, 2440, 20, -22},
+		"the same, declared as amplitude keying":           {"A1D", 57600, gmsk, 2440, 20, -22},
+		"lobes of four tones, declared as amplitude keying": {"A1D", 500 * units.KHz, "signal = \"4fsk\"\nsymbol_rate = \"250 kHz\"\ndeviation = \"125 kHz\"\n" +
+			`packets = { on = "300 us", every = ["9 ms", "12.6 ms"], ramp = "45 us" }`, 915, 20, 18.8},
+		"unbalanced data without a pause": {"F1D", 65280, "signal = \"fsk\"\nsymbol_rate = \"38.4 kHz\"\ndeviation = \"13.44 kHz\"\nmarks = \"60 %\"", megahertz, 5, 5.3},
+		"packets of mostly one symbol": {"F1D", 16320, "signal = \"4fsk\"\nsymbol_rate = \"9.6 kHz\"\ndeviation = \"3.36 kHz\"\nmarks = \"90 %\"\n" +
+			`packets = { on = "62.5 ms", every = "500 ms" }`, 169.4, 15, -15.9},
+	} {
+		for seed := range int64(4) {
+			t.Run(fmt.Sprint(name, ", seed ", seed+1), func(t *testing.T) {
+				t.Parallel()
+				in := offBy(t, c.ppm, c.class, c.width, c.transmitter)
+				in.Plan.EUT.Channels[0], in.Scenario.Seed = units.Frequency(c.channel)*units.MHz, seed+1
+				results := run(t, in).Results()
+				require.Len(t, results, 1)
+				r, wrong := results[0], record.Fail
+				if math.Abs(c.ppm) > c.tolerance {
+					wrong = record.Pass
+				}
+				require.NotNil(t, r.Value)
+				require.InDelta(t, c.tolerance*c.channel, *r.Upper, 1)
+				assert.NotEqual(t, wrong, r.Verdict)
+				assert.InDelta(t, c.ppm*c.channel, *r.Value, *r.Uncertainty)
+			})
+		}
 	}
 }

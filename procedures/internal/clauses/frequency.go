@@ -62,11 +62,10 @@ func reportFrequency(m *measure.Bench, c measure.Counted, nominal units.Frequenc
 		r.Withhold(text.T("the centre of the modulated signal scatters too much to tell it from the limit; measure the bare carrier",
 			"разброс оценки центра модулированного сигнала не позволяет отличить её от нормы; измерьте немодулированную несущую"))
 	}
-	const oneSided = 1.65 // standard deviations leave one chance in twenty on the far side of the limit
 	differs := func(rival units.Frequency) bool {
 		return ((rival - nominal).Abs() > *tolerance.Limit) != (*r.Margin < 0)
 	}
-	if r.Margin != nil && (math.Abs(*r.Margin) < oneSided*math.Hypot(float64(c.Unsure), float64(c.Scatter)) || slices.ContainsFunc(c.Rivals, differs)) {
+	if r.Margin != nil && (math.Abs(*r.Margin) < measure.OneSided*math.Hypot(float64(c.Unsure), float64(c.Scatter)) || slices.ContainsFunc(c.Rivals, differs)) {
 		r.Withhold(text.T("the shape of the spectrum leaves its centre too uncertain to tell it from the limit; measure the bare carrier",
 			"из-за формы спектра его середину нельзя отличить от нормы; измерьте немодулированную несущую"))
 	}

@@ -41,6 +41,17 @@ func (c *Counted) addRival(f units.Frequency) {
 	c.widenTo(f)
 }
 
+// heed makes a coarser reading a rival, as far as it is sure to lie elsewhere.
+func (c *Counted) heed(other Counted) {
+	const sure = 2
+	if apart, doubt := other.Frequency-c.Frequency, sure*other.doubt(); apart.Abs() > doubt {
+		c.addRival(other.Frequency - doubt*apart/apart.Abs())
+	}
+}
+
+// doubt is the standard deviation by which the reading may miss the frequency.
+func (c *Counted) doubt() units.Frequency { return rootSum(c.Scatter, c.Unsure) }
+
 // widenTo has the expanded uncertainty hold f.
 func (c *Counted) widenTo(f units.Frequency) {
 	const coverage = 1.8
@@ -125,9 +136,15 @@ func (m *Bench) FrequencyByAnalyzer(ctx context.Context) (Counted, error) {
 		return m.SteadyLine(ctx, m.signal.Centre, max(units.PPM(1).Of(m.Channel), m.EUT.Bandwidth()/30))
 	}
 	declared := schedule.KeepsCarrier(m.EUT.Emission) || m.keysCarrier()
+	line, noLine := Counted{}, error(notOneLine)
 	if declared {
-		if line, err := m.survivingLine(ctx); !errors.Is(err, notOneLine) {
-			return line, err
+		if line, noLine = m.survivingLine(ctx); noLine == nil {
+			// Packets that show no keying, and leave power beside the line, may not be of their class.
+			if alone, err := m.lineHolds(ctx, line.Frequency, allOfIt); alone || err != nil {
+				return line, err
+			}
+		} else if !errors.Is(noLine, notOneLine) {
+			return line, noLine
 		}
 	}
 	defer m.timeByPackets()()
@@ -136,33 +153,37 @@ func (m *Bench) FrequencyByAnalyzer(ctx context.Context) (Counted, error) {
 		return Counted{}, err
 	}
 	c, err := m.middleOf(ctx, shape)
-	if b := m.Bursts(); err != nil || declared || !(b.Keyed() || b.Period > 0 && b.Shallow() || shape.mostlyOneLine()) {
+	if err != nil {
 		return c, err
 	}
-	// The radio is seen to keep a carrier, though its class says otherwise.
-	line, err := m.survivingLine(ctx)
-	if errors.Is(err, notOneLine) {
+	if b := m.Bursts(); !declared && (b.Keyed() || b.Period > 0 && b.Shallow() || shape.mostlyOneLine()) {
+		// The radio is seen to keep a carrier, though its class says otherwise.
+		line, noLine = m.survivingLine(ctx)
+	}
+	if errors.Is(noLine, notOneLine) {
 		return c, nil
 	}
 	c.addRival(line.Frequency)
-	return c, err
+	return c, noLine
 }
 
-// bareCarrier reports that the signal is one line. The survey holds the peaks of a few packets, and may
-// have met only one tone of frequency keying. So the line must also hold the power all through a packet.
+// The shares of the power that prove a line in packets. A bare carrier may wander a little in a narrow filter, and
+// amplitude modulation leaves it half. A lobe that a packet's symbols have made holds less, unless the band is hardly wider than the filter.
+const allOfIt, ofBareCarrier, ofSurvivor = 0.9, 0.7, 0.4
+
+// bareCarrier reports that the signal is one line. The survey holds the peaks of a few packets: it may have met only one tone
+// of frequency keying, and its filter may be too wide to tell a narrow band from a line. So it is not believed
+// against the plan, and the line must hold the power all through a packet.
 func (m *Bench) bareCarrier(ctx context.Context) (bool, error) {
-	// A filter so many times wider than the survey's passes more than that share of the line that was found there. So many points show a packet's level.
-	const wider, share, points = 3, 0.8, 4
-	b := m.Bursts()
-	if m.signal.Width > 0 || b.Period == 0 || b.Fill < 1 || m.EUT.Bandwidth() == 0 || schedule.KeepsCarrier(m.EUT.Emission) {
+	switch b := m.Bursts(); {
+	case m.signal.Width > 0 || b.Period == 0 || b.Fill < 1 || m.EUT.Bandwidth() == 0:
 		return m.signal.Width == 0, nil
+	case !m.IsModulated():
+		return m.lineHolds(ctx, m.signal.Centre, ofBareCarrier)
+	case schedule.StaysOneLine(m.EUT) || schedule.KeepsCarrier(m.EUT.Emission):
+		return m.lineHolds(ctx, m.signal.Centre, allOfIt)
 	}
-	level := m.signal.Level.Milliwatts()
-	t, err := m.tuneTo(ctx, m.signal.Centre, physics.RBWAtLeast(m.caps, wider*m.ShapeRBW(m.caps, b.On)), instruments.RMS, 0, level/edgeOfPacket)
-	if err != nil {
-		return false, err
-	}
-	return points*t.dwell > b.On || t.withoutEnds().mean(0) > share*level, nil
+	return false, nil
 }
 
 // SteadyLine is lineFrequency once the carrier has stopped moving.

@@ -18,6 +18,9 @@ const centring = 25
 // byChance is the number of standard deviations by which chance seldom moves a reading.
 const byChance = 3
 
+// OneSided is the number of standard deviations that leave one chance in twenty on the far side of a limit.
+const OneSided = 1.65
+
 // BandCentre measures the middle of a modulated signal (3.1.9).
 func (m *Bench) BandCentre(ctx context.Context) (Counted, error) {
 	defer m.timeByPackets()()
@@ -30,14 +33,17 @@ func (m *Bench) BandCentre(ctx context.Context) (Counted, error) {
 
 // middleOf places the middle of that band by its flanks, which takes far fewer packets than its whole spectrum would.
 // Where the two differ by more than chance, the spectrum is lopsided, and the centre of its 99 % band stands.
+// Unbalanced data moves that centre and not the swing, so neither overrules the other's verdict.
 func (m *Bench) middleOf(ctx context.Context, shape shapeOfBand) (Counted, error) {
 	whole, band := m.centreOf(shape), shape.band()
 	c, err := Counted{}, errNoFlank
 	// Twice as many of one symbol as of the other move the band's centre this far, and the swing not at all.
 	bySymbols := shape.slope.mean() / 2
-	if m.Bursts().Period > 0 && schedule.ConstantEnvelope(m.EUT.Emission) {
+	if m.maySwing() {
 		c, err = m.middleOfSwing(ctx, band)
 	}
+	// A weak shoulder takes the band's centre from the swing, and leaves the mean frequency there. Unbalanced data moves both.
+	unbalanced := err == nil && (shape.mean.mean()-c.Frequency).Abs() > (whole.Frequency-c.Frequency).Abs()/2
 	if errors.Is(err, errNoFlank) {
 		c, err = m.middleOfEdges(ctx, band)
 		c.Bulk, bySymbols = whole.Bulk, 0
@@ -55,20 +61,31 @@ func (m *Bench) middleOf(ctx context.Context, shape shapeOfBand) (Counted, error
 		whole.Lopsided, whole.Unsure, whole.Scatter = rootSum(whole.Lopsided, whole.Scatter), rootSum(whole.Unsure, whole.Scatter), min(whole.Scatter, c.Scatter)
 		whole.Bulk = c.Frequency
 		whole.widenTo(c.Frequency)
+		if unbalanced {
+			// The middle of the swing is where the bare carrier would be, so it too must be clear of the limit.
+			doubt := OneSided * c.doubt()
+			whole.addRival(c.Frequency - doubt)
+			whole.addRival(c.Frequency + doubt)
+		}
 		return whole, nil
-	case whole.Scatter < c.Scatter && rootSum(whole.Scatter, whole.Unsure) < rootSum(c.Scatter, c.Unsure):
+	case whole.Scatter < c.Scatter && whole.doubt() < c.doubt():
+		if unbalanced {
+			whole.heed(c)
+		}
 		return whole, nil
 	}
 	c.Occupied = whole.Frequency
 	// The two readings agree, so the narrower filter bounds the error of the other's centre.
 	c.Lopsided = max(c.Lopsided, rootSum(c.Unsure, min(c.Settings.RBW, whole.Settings.RBW)/centring))
 	c.widenTo(whole.Frequency)
-	// The band's centre is what the method asks for. As far as it is sure to lie elsewhere, it must give the same verdict.
-	const sure = 2
-	if apart, doubt := whole.Frequency-c.Frequency, sure*rootSum(whole.Scatter, whole.Unsure); apart.Abs() > doubt {
-		c.addRival(whole.Frequency - doubt*apart/apart.Abs())
-	}
+	c.heed(whole) // the band's centre is what the method asks for
 	return c, nil
+}
+
+// maySwing reports a signal that is declared to have a constant envelope, or to have a carrier that it has not shown.
+func (m *Bench) maySwing() bool {
+	b, class := m.Bursts(), m.EUT.Emission
+	return schedule.ConstantEnvelope(class) || schedule.KeepsCarrier(class) && (b.Period == 0 || b.Fill == 1)
 }
 
 // centreOf gives the centre of the 99 % band, with its uncertainties.
@@ -99,6 +116,8 @@ func (m *Bench) centreOf(shape shapeOfBand) Counted {
 // shapeOfBand gathers, over the readings, the 99 % band and how far the spectrum's own shape can move its centre.
 type shapeOfBand struct {
 	centres, widths series
+	// mean is the frequency about which the power balances.
+	mean series
 	// lopsided is the move when the edges are taken at twice the power, and smoothing that when the filter is applied once more.
 	lopsided, smoothing series
 	// slope is how far an edge moves with twice the power beyond it. Bulk is the centre of 90 % of the power.
@@ -112,6 +131,11 @@ type shapeOfBand struct {
 func (s *shapeOfBand) add(bins spectrum.Bins, settings record.Settings) {
 	band, inner := bins.Occupied(), bins.Holding(0.98)
 	s.centres, s.widths = append(s.centres, band.Centre()), append(s.widths, band.Width())
+	mean, total := band.Centre(), bins.Total()
+	for _, bin := range bins {
+		mean += (bin.Frequency - band.Centre()) * units.Frequency(bin.Power/total)
+	}
+	s.mean = append(s.mean, mean)
 	s.lopsided = append(s.lopsided, band.Centre()-inner.Centre())
 	s.smoothing = append(s.smoothing, band.Centre()-bins.Smoothed(settings.RBW).Occupied().Centre())
 	s.slope, s.bulk = append(s.slope, (band.Width()-inner.Width())/2), append(s.bulk, bins.Holding(0.9).Centre())

@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -64,7 +65,7 @@ func (f *flanks) read(ctx context.Context, at units.Frequency) (depths, error) {
 	d := depths{whole: depth(t.peak())}
 	// Such a part of a packet holds more than one chirp.
 	const stretches = 16
-	if power, level := t.plateau(f.m.Bursts().On / stretches); level {
+	if power, level := t.plateau(cmp.Or(f.m.Bursts().On, schedule.FlankRecord) / stretches); level {
 		d.plateau = depth(power)
 	}
 	return d, nil

@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -18,16 +19,37 @@ var notOneLine = &verdict.Doubt{Reason: text.T("the carrier is not one steady li
 
 // survivingLine measures the carrier of an amplitude-modulated signal.
 func (m *Bench) survivingLine(ctx context.Context) (Counted, error) {
-	s, err := m.Sweep(ctx, physics.Survey(units.Around(m.signal.Centre, m.signal.Width/2), m.ShapeRBW(m.caps, m.signal.On), m.Bursts(), m.CarrierInput()))
+	rbw := m.ShapeRBW(m.caps, m.signal.On)
+	width := cmp.Or(m.signal.Width, 4*rbw) // the survey takes what is narrower for a line
+	s, err := m.Sweep(ctx, physics.Survey(units.Around(m.signal.Centre, width/2), rbw, m.Bursts(), m.CarrierInput()))
 	if err != nil {
 		return Counted{}, err
 	}
 	// A line at the edge of the band is one of two tones, whatever the plan calls the signal.
 	top := s.Highest()
-	if (top.Frequency - m.signal.Centre).Abs() > m.signal.Width/4+s.Settings.RBW {
+	if (top.Frequency - m.signal.Centre).Abs() > width/4+s.Settings.RBW {
 		return Counted{}, notOneLine
 	}
-	return m.SteadyLine(ctx, s.Centroid(top, s.Settings.RBW), s.Settings.RBW)
+	f := s.Centroid(top, s.Settings.RBW)
+	if holds, err := m.lineHolds(ctx, f, ofSurvivor); !holds {
+		return Counted{}, cmp.Or(err, error(notOneLine))
+	}
+	return m.SteadyLine(ctx, f, s.Settings.RBW)
+}
+
+// lineHolds reports that the line at f has that share of the power all through the packets, and not only at their peaks.
+// It is taken for granted where the carrier is seen to be keyed, and where a record cannot show a packet's level.
+func (m *Bench) lineHolds(ctx context.Context, f units.Frequency, share float64) (bool, error) {
+	const points = 4 // so many show a packet's level
+	b, level := m.Bursts(), m.signal.Level.Milliwatts()
+	if b.Period == 0 || b.Fill < 1 {
+		return true, nil
+	}
+	t, err := m.tuneTo(ctx, f, m.ShapeRBW(m.caps, b.On), instruments.RMS, 0, level/edgeOfPacket)
+	if err != nil {
+		return false, err
+	}
+	return points*t.dwell > b.On || t.withoutEnds().mean(0) > share*level, nil
 }
 
 // lineInBursts measures a line that comes with packets. It reads the peak on the line and on both slopes of the filter,

@@ -30,6 +30,9 @@ var hardCases = []hardCase{
 		`spur = [{offset = "250 kHz", level = "-34.7 dBm", packets = {on = "50 us", every = "110 us"}}]`},
 	{"pulses whose peak is hardly over their mean", "dmr", "spurious", true,
 		dmrSlots + `spur = [{frequency = "600 MHz", level = "-52.7 dBm", packets = {on = "1 ms", every = "1.5 ms"}}]`},
+	{"pulses of noise that come more often than the packets", "dmr", "spurious", true,
+		"signal = \"fsk\"\npackets = { on = \"5 ms\", every = \"20 ms\" }\n" +
+			`spur = [{frequency = "600 MHz", width = "5 kHz", level = "-52.5 dBm", packets = {on = "577 us", every = "4615 us"}}]`},
 	{"spaces only 4 dB under the marks", "door-remote", "power", false,
 		"power = \"11 dBm\"\nsignal = \"ask\"\ndepth = \"40 %\"\nmarks = \"30 %\"\npackets = { on = \"50 ms\", every = \"120 ms\" }"},
 	{"splatter with the packets but not with their marks", "door-remote", "boundary", false,

@@ -102,7 +102,7 @@ func (m *Bench) levelOfMarks(ctx context.Context, f units.Frequency, filter phys
 	long, marks := r, m.marksIn(r, filter)
 	if marks.Count > 0 && r.Dwell > filter.Shows/4 && filter.Resolves {
 		// A whole period does not fit the analyzer's points finely enough, so packets are caught in shorter records.
-		fine, fineSettings, err := m.catch(ctx, spot{f, in, timing.Reader{RBW: filter.RBW}}, dwell, b, m.meets(long.Dwell, marks.Top, marks.Off))
+		fine, fineSettings, err := m.catch(ctx, spot{f, in, timing.Reader{RBW: filter.RBW}}, dwell, b, m.meets(f, long.Dwell, marks.Top, marks.Off))
 		if err != nil {
 			return Level{}, err
 		}
@@ -196,11 +196,11 @@ func (m *Bench) marksOver(r timing.Record, filter physics.Filter, threshold floa
 	return marks
 }
 
-// meets returns the test of whether a fine record has met marks that a coarser one, with that dwell, showed between those levels.
+// meets returns the test of whether a fine record at f has met marks that a coarser one, with that dwell, showed between those levels.
 // It compares points of the same length, since shorter ones reach that high by noise alone.
-func (m *Bench) meets(dwell time.Duration, on, off float64) func(timing.Record) bool {
+func (m *Bench) meets(f units.Frequency, dwell time.Duration, on, off float64) func(timing.Record) bool {
 	share := 1.0 / 3
-	if m.signal.Hop > 0 && !m.Bursts().Own {
+	if m.signal.Hop == f {
 		share = timing.HopThreshold // lower marks are those of a neighbouring channel
 	}
 	least := min(off, on/2) + share*(on-min(off, on/2))

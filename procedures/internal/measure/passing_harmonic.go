@@ -23,11 +23,13 @@ func (m *Bench) harmonicOutcome(ctx context.Context, t timedSpot, in physics.Inp
 	inside := band.Width() <= t.rbw/2
 	level := inside && (m.signal.Width == 0 || schedule.ConstantEnvelope(m.EUT.Emission))
 	swings := !inside && (m.signal.Period == 0 || t.pattern.Mark < 2*m.signal.On && 2*t.pattern.Period > m.signal.Period-m.signal.On)
+	// A few packets give their gaps so roughly that the harmonic's may not look like the carrier's.
+	likePackets := m.signal.On/2 < t.pattern.Mark && t.pattern.Mark < 3*m.signal.On
 	switch {
 	case n == 0:
 	case m.signal.Hop > 0 && swings:
 		return Ordinary, nil
-	case t.outcome == Passing && swings:
+	case t.outcome == Passing && (swings || likePackets):
 		most, err := m.mostOfHarmonic(ctx, t.peak, band, in)
 		if err != nil || t.pattern.Seen > most {
 			return Passing, err

@@ -35,7 +35,7 @@ func (m *Bench) timePassing(ctx context.Context, top peak, in physics.Input, lim
 		return p, Gone, nil
 	case p.Period == 0, p.Duty > nearlyAlways, p.Ragged && !p.Alike && p.Duty > mostly:
 		return p, Ordinary, nil
-	case !mayComeWith(carrier, p, top.rbw):
+	case !mayComeWith(carrier, p, top.rbw) || m.signal.Hop == 0 && !first.RestsWith(carrier):
 		return asOwn(p, top.rbw), Passing, nil
 	}
 	// These may be the carrier's own marks, the crests of noise in them, or the clicks at their edges.
@@ -86,9 +86,13 @@ func asOwn(p timing.Pattern, rbw units.Frequency) timing.Pattern {
 
 // mayComeWith reports that a pattern, seen through that filter, may be the carrier's.
 func mayComeWith(carrier, p timing.Pattern, rbw units.Frequency) bool {
-	// Of noise in packets, a few in a row may stay under the threshold. A few packets of the carrier's length give their gaps only roughly.
+	// Its gaps may seem longer than the carrier's: a few packets give them only roughly, and of
+	// noise in packets several in a row may stay under the threshold.
 	longest := 2 * carrier.Period
-	if p.Ragged && !p.Alike || (p.On-carrier.On).Abs() < carrier.On/10 {
+	if sameLength := (p.On - carrier.On).Abs() < carrier.On/5; sameLength {
+		longest *= 2
+	}
+	if noiseLike := p.Ragged && !p.Alike; noiseLike {
 		longest *= 2
 	}
 	inStep := carrier.Period > 0 && p.Period < longest && carrier.Period < 3*p.Period

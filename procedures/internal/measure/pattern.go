@@ -129,15 +129,11 @@ func (m *Bench) refine(ctx context.Context, at spot, first timing.View) (timing.
 		if at.reader.Keyed {
 			ripple = 1.06 // a code may have few spaces
 		}
-		signal := peak.Power
-		if at.reader.OverSteady && last.Gaps {
-			signal = physics.PeakWithout(peak.Power, physics.PeakNoise*min(last.Off, at.reader.Noise))
-		}
-		explained := last.Resolved() && signal < ripple*last.On && (last.Clean() || !last.Gaps && len(views) > 1)
+		explained := last.Resolved() && peak.Power < ripple*last.On && (last.Clean() || !last.Gaps && len(views) > 1)
 		if explained || last.Dwell < finest*3/2 {
 			break
 		}
-		r, _, err := m.catch(ctx, at, max(finest, last.Dwell/finer), known(), m.meets(last.Dwell, last.On, last.Off))
+		r, _, err := m.catch(ctx, at, max(finest, last.Dwell/finer), known(), m.meets(at.frequency, last.Dwell, last.On, last.Off))
 		if err != nil {
 			return timing.Pattern{}, 0, err
 		}

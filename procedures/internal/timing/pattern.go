@@ -87,6 +87,25 @@ func (v View) pauses() (gaps []float64, longest float64) {
 	return slices.DeleteFunc(gaps, func(g float64) bool { return g < longest/10 }), longest
 }
 
+// RestsWith reports that the record is silent for long enough to have come with a pattern's packets, or is too coarse to tell.
+func (v View) RestsWith(p Pattern) bool {
+	// Such a record spends most of the time between the packets in silences of half their mean gap or more.
+	const leastShare = 1.0 / 3
+	between := 1 - p.Duty/p.Fill
+	least := v.points(time.Duration(float64(p.On) * between / (1 - between) / 2))
+	if !v.Gaps || least < 2 {
+		return true
+	}
+	silent, from := 0, 0
+	for _, r := range append(slices.Clone(v.runs), run{len(v.Powers), len(v.Powers)}) {
+		if r.from-from >= least {
+			silent += r.from - from
+		}
+		from = r.to
+	}
+	return float64(silent) > leastShare*between*float64(len(v.Powers))
+}
+
 // longestGap returns a silence that is seldom exceeded, and whether the gaps differ.
 func (v View) longestGap() (gap time.Duration, irregular bool) {
 	gaps, longest := v.pauses()

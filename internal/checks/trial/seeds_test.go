@@ -41,6 +41,7 @@ var hardSeeds = []hardSeed{
 	{"pulses on a harmonic show no timing", newPassingCase, 699, false},
 	{"a passing spur is under the limit, and the bench's noise over it", newPassingCase, 951, false},
 	{"the analyzer's own harmonic of keyed packets seems to have its own timing", newPassingCase, 1692, false},
+	{"a passing spur and a harmonic in packets make marks of two heights", newPassingCase, 2078, false},
 }
 
 func TestHardSeeds(t *testing.T) {

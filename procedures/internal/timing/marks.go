@@ -149,8 +149,8 @@ func (r Record) marksOver(crest, base float64, smooth []float64, g Gate) Marks {
 	}
 	m.Between = countBetween(smooth, m.Off+(m.On-m.Off)/4, m.Off+(m.On-m.Off)*0.6) / max(1, countBetween(smooth, m.Off+(m.On-m.Off)*0.6, math.Inf(1)))
 	// Noise leaves many points just under its crests. Uneven marks without those have two heights.
-	const apart, higher = 0.1, 0.9
-	if m.Uneven > noiseLike && m.Between < apart {
+	const apart, higher = 0.1, 0.97
+	if m.Uneven > clean && m.Between < apart {
 		m.Higher = quantile(heights, higher)
 	}
 	return m

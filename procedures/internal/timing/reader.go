@@ -175,17 +175,27 @@ func (v View) cutsDipsOf(coarser View) bool {
 
 // WithoutCrests drops the finest views as far as they only cut a noise-like envelope, or a weak one, into its crests.
 func WithoutCrests(views []View) []View {
-	steady := views[0]
-	for n := len(views); n > 1 && views[n-1].Gaps && views[n-1].Between > levelMarks && !views[n-1].Alike(); n-- {
-		last, coarser := views[len(views)-1], views[n-2]
-		// A rounded pulse leaves a few points under its top for each on it, and steady noise dozens.
-		const ofNoise = 8
-		if !steady.Gaps && last.Between > ofNoise && last.On < highestCrest*steady.On ||
-			coarser.Gaps && coarser.Whole() > 0 && (coarser.Resolved() || last.Crests()) && coarser.Between < last.Between {
-			views = views[:n-1]
-		}
+	for n := len(views); n > 1 && views[n-1].showsCrestsOf(views[n-2], views[0]); n-- {
+		views = views[:n-1]
 	}
 	return views
+}
+
+// showsCrestsOf reports that the view's marks are the crests of what a coarser one shows whole, or the first shows as steady.
+func (v View) showsCrestsOf(coarser, first View) bool {
+	// A rounded pulse leaves a few points under its top for each on it, and steady noise dozens.
+	const ofNoise = 8
+	// Half of the points of noise lie over 0.69 of its mean. Where they lie far lower, pulses have made up that mean.
+	const underMean = 2.5
+	switch {
+	case !v.Gaps || v.Between <= levelMarks || v.Alike():
+		return false
+	case !first.Gaps && v.Between > ofNoise:
+		return v.On < highestCrest*first.On
+	case first.Gaps && first.Clean() && underMean*v.Off < first.Off:
+		return false
+	}
+	return coarser.Gaps && coarser.Whole() > 0 && (coarser.Resolved() || v.Crests()) && coarser.Between < v.Between
 }
 
 // hasTwoLevels reports an envelope that is either near its top or far below it, as that of on/off keying is.

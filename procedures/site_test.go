@@ -98,9 +98,9 @@ func TestRadiatedPowerSurvivesLinkFaults(t *testing.T) {
 // The spur is 18 dB over the noise, whose crests add to the peak of the packets and of the generator alike.
 func TestGapsBetweenPacketsDoNotLowerAFaintPeak(t *testing.T) {
 	t.Parallel()
-	c := siteCase{eut: lowChannel, tests: txSpurious, scenario: cabinetSpur("tx", "100 MHz", -65) + "[site]\nloss = \"0 dB\"\n",
+	c := siteCase{eut: lowChannel, tests: txSpurious, scenario: cabinetSpur("tx", "100 MHz", -63) + "[site]\nloss = \"0 dB\"\n",
 		transmitter: "power = \"2 dBm\"\nantenna_gain = \"0 dBi\"\nharmonics = [\"-90 dBc\"]\nburst = { on = \"29 ms\", period = \"48 ms\" }\n"}
 	r := resultAt(t, c.run(t), 100*units.MHz)
 	assert.Equal(t, "peak", r.Settings.Detector)
-	assert.InDelta(t, -65-2.15, *r.Value, 1)
+	assert.InDelta(t, -63-2.15, *r.Value, 1)
 }

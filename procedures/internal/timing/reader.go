@@ -165,12 +165,19 @@ func WithoutDips(views []View) []View {
 func (v View) cutsDipsOf(coarser View) bool {
 	const sameLevel, farShorter = 1.15, 4
 	switch {
-	case coarser.Whole() == 0 || !coarser.Resolved():
+	case coarser.Whole() == 0 || !coarser.Resolved() || v.fallsUnder(coarser):
 		return false
 	case v.Crests():
 		return v.On < crestExcess*coarser.On || v.Between > 1 && coarser.Clean()
 	}
 	return coarser.Clean() && v.On < sameLevel*coarser.On && v.Whole() > 0 && farShorter*v.Shortest(v.On) < coarser.Shortest(coarser.On)
+}
+
+// fallsUnder reports that what a coarser view shows between its level marks is made up of pulses. Half
+// of the points of noise lie over 0.69 of its mean, and here they lie far lower.
+func (v View) fallsUnder(coarser View) bool {
+	const underMean = 2.5
+	return coarser.Gaps && coarser.Clean() && underMean*v.Off < coarser.Off
 }
 
 // WithoutCrests drops the finest views as far as they only cut a noise-like envelope, or a weak one, into its crests.
@@ -185,14 +192,12 @@ func WithoutCrests(views []View) []View {
 func (v View) showsCrestsOf(coarser, first View) bool {
 	// A rounded pulse leaves a few points under its top for each on it, and steady noise dozens.
 	const ofNoise = 8
-	// Half of the points of noise lie over 0.69 of its mean. Where they lie far lower, pulses have made up that mean.
-	const underMean = 2.5
 	switch {
 	case !v.Gaps || v.Between <= levelMarks || v.Alike():
 		return false
 	case !first.Gaps && v.Between > ofNoise:
 		return v.On < highestCrest*first.On
-	case first.Gaps && first.Clean() && underMean*v.Off < first.Off:
+	case v.fallsUnder(first):
 		return false
 	}
 	return coarser.Gaps && coarser.Whole() > 0 && (coarser.Resolved() || v.Crests()) && coarser.Between < v.Between

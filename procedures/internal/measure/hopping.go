@@ -33,6 +33,18 @@ func (m *Bench) findHop(ctx context.Context, noise float64, in physics.Input) (f
 	return true, nil
 }
 
+// awaitHop repeats a reading of a hopper's carrier that is lower than the carrier has been. The radio
+// may have left that channel out, and the record then shows only its neighbours on the filter's slope.
+func (m *Bench) awaitHop(read func() (Level, error)) (Level, error) {
+	const tries = 6
+	for range tries {
+		if l, err := read(); err != nil || m.signal.Hop == 0 || units.Decibels(m.reading/l.Power) <= m.carrierScatter() {
+			return l, err
+		}
+	}
+	return Level{}, unsteadySignal
+}
+
 // oneHopChannel allows for the neighbours that the carrier's filter takes in: an emission meets one channel less often than that.
 func oneHopChannel(p timing.Pattern) timing.Pattern {
 	const neighbours = 3

@@ -37,7 +37,9 @@ func (m *Bench) PowerByAnalyzer(ctx context.Context) (Level, text.Text, error) {
 		l, err = m.PeakAt(ctx, m.signal.Centre, rbw, max(100*time.Millisecond, m.signal.Period+m.signal.On), in)
 		return l, text.T("Spectrum analyzer, peak envelope power (3.1.13).", "Анализатор спектра, пиковая мощность огибающей (3.1.13)."), err
 	case m.signal.Period > 0:
-		l, err = m.LevelAt(ctx, m.carrierAt(), rbw, physics.PreciseSamples*float64(rbw/cmp.Or(m.channelWidth(), rbw)), in)
+		l, err = m.awaitHop(func() (Level, error) {
+			return m.LevelAt(ctx, m.carrierAt(), rbw, physics.PreciseSamples*float64(rbw/cmp.Or(m.channelWidth(), rbw)), in)
+		})
 		if err == nil && (l.Unproven > l.Power/4 || m.signal.Hop > 0 && width > rbw/1.5) {
 			if err = filterTooNarrow(rbw); rbw < slices.Max(m.caps.RBWs) {
 				err = &verdict.Doubt{Reason: keyingUnseen} // a wider filter would not have helped

@@ -45,7 +45,7 @@ func (m *Bench) onPhaseNoise(ctx context.Context, f verdict.Finding, reference u
 	// Phase noise is level up to about this offset, and further out it only rises towards the carrier.
 	const shoulder, aside = 2 * units.MHz, 3
 	phase, offset := m.phaseFloor(f.Frequency, reference), f.Frequency-m.signal.Centre
-	if m.Bursts().Period == 0 || phase <= limit || f.Power >= physics.PeakNoise*phase || f.AtFloor() {
+	if m.Bursts().Period == 0 || phase <= limit || f.Power >= physics.PeakNoise*phase {
 		return false, nil
 	}
 	if offset.Abs() < shoulder || offset.Abs() < 2*aside*reference {

@@ -29,6 +29,7 @@ var hardSeeds = []hardSeed{
 	{"a short record meets only the hopper's next channel", newCase, 301482, false},
 	{"a whole record meets only the hopper's next channel", newCase, 500930, false},
 	{"the phase noise under a hopper seems to have its own timing", newCase, 600695, false},
+	{"the zoom on a harmonic meets no packet", newCase, 700881, false},
 	{"the analyzer's own harmonic of a chirp swings through the filter", newCase, 300764, false},
 	{"a sum of keyed packets holds only the bench's noise", newCase, 404483, false},
 	{"the first look at the packets misses their longest gaps", newCase, 404230, true},

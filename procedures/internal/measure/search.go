@@ -8,6 +8,8 @@ import (
 	"sort"
 	"time"
 
+	"txbench/instruments"
+
 	"txbench/internal/record"
 	"txbench/internal/text"
 	"txbench/internal/units"
@@ -64,11 +66,11 @@ func (m *Bench) search(ctx context.Context, seg schedule.Segment, notes []text.T
 // measureOverview measures what stands out of an overview, and what is left. It returns the findings that speak for
 // the segment, and all that it has made.
 func (m *Bench) measureOverview(ctx context.Context, seg schedule.Segment, o Overview) (findings, all []verdict.Finding, err error) {
-	limit, in := seg.Limit(), physics.InputOf(o.Settings)
+	limit := seg.Limit()
 	o.candidates = m.chooseCandidates(o, seg)
 	var noise verdict.Finding
 	for _, region := range o.candidates {
-		f, err := m.MeasureRegion(ctx, seg, region, in, o.Curve)
+		f, err := m.measureCandidate(ctx, seg, o, region)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -98,6 +100,21 @@ func (m *Bench) measureOverview(ctx context.Context, seg schedule.Segment, o Ove
 		findings = append(findings, noise)
 	}
 	return findings, all, nil
+}
+
+// measureCandidate measures a region of an overview. A zoom misses packets more often than the search
+// may, so one that finds nothing where the overview peaks over the limit is made again.
+func (m *Bench) measureCandidate(ctx context.Context, seg schedule.Segment, o Overview, region units.Band) (f verdict.Finding, err error) {
+	const tries, farUnder = 3, 4
+	top := o.Within(region.Widened(o.settingsAt(region.Centre()).RBW)).Highest()
+	expected := m.Bursts().Period > 0 && top.Power*o.Guard > seg.Limit() && region.Widened(top.Width).Contains(top.Frequency)
+	for range tries {
+		f, err = m.MeasureRegion(ctx, seg, region, physics.InputOf(o.Settings), o.Curve)
+		if empty := !f.StandsOut() && farUnder*f.Power < top.Power; err != nil || !expected || !empty || f.Settings.Detector != string(instruments.Peak) {
+			break
+		}
+	}
+	return f, err
 }
 
 // reportFindings judges each emission by each of the segment's rules.

@@ -53,7 +53,8 @@ func (b *Batches) Done() bool {
 func (b *Batches) Next() (sweep time.Duration, count int) {
 	// A watch has a few batches, none so short that the exchanges with the analyzer count.
 	const batches, shortest = 4, 300 * time.Millisecond
-	sweep = b.fastest + b.fastest*time.Duration((b.count-1)*37%100)/400
+	// Where the sweep is the lesser part of the pace, the steps go by the pace, or they would hardly change it.
+	sweep = b.fastest + max(b.fastest, b.dead/2)*time.Duration((b.count-1)*37%100)/400
 	if b.Single {
 		return sweep, 0
 	}

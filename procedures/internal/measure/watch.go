@@ -63,8 +63,7 @@ func (m *Bench) planWatch(ctx context.Context, segments []schedule.Segment, watc
 
 // noiseIn is the most noise that the analyzer is expected to show in one hertz of the band.
 func (m *Bench) noiseIn(band units.Band, attenuation units.Gain) float64 {
-	_, loss := physics.LossRange(m.Path, band)
-	return units.Level(physics.NoiseDensity(m.Schedule.Bench, m.caps.Noise)).Plus(loss + attenuation).Milliwatts()
+	return physics.NoiseIn(m.Schedule.Bench, m.caps.Noise, m.Path, band, attenuation)
 }
 
 // WatchAfresh forgets the windows' traces, since the site has moved.

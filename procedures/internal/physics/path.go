@@ -77,3 +77,9 @@ func PhaseNoise(bench *profiles.Bench, typical units.NoiseDensity, input units.L
 	}
 	return input.Plus(units.Gain(typical) + units.Decibels(float64(reference)) + LossAt(path, f))
 }
+
+// NoiseIn is the most noise that an analyzer with that typical figure is expected to show in one hertz of a band, at the connector, in milliwatts.
+func NoiseIn(bench *profiles.Bench, typical units.LevelDensity, path *profiles.Path, band units.Band, attenuation units.Gain) float64 {
+	_, loss := LossRange(path, band)
+	return units.Level(NoiseDensity(bench, typical)).Plus(loss + attenuation).Milliwatts()
+}

@@ -27,8 +27,7 @@ func (p *Planner) expectedInputs(j Job, path *profiles.Path) (least, gentle unit
 
 // expectedNoise is the noise in one hertz of a band at the connector, in milliwatts.
 func (p *Planner) expectedNoise(path *profiles.Path, band units.Band, attenuation units.Gain) float64 {
-	_, loss := physics.LossRange(path, band)
-	return units.Level(physics.NoiseDensity(p.Bench, p.options.Analyzer.Noise)).Plus(loss + attenuation).Milliwatts()
+	return physics.NoiseIn(p.Bench, p.options.Analyzer.Noise, path, band, attenuation)
 }
 
 // expectedRoom is the ratio of a segment's limit to its noise at that attenuation.

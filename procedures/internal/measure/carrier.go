@@ -193,8 +193,8 @@ func (m *Bench) proveByLevel(on Level, in physics.Input) {
 		if last.Preamp == in.Preamp && last.Attenuation >= physics.AttenuationFor(m.caps, m.atInput, physics.HighestMixer) && last.Attenuation <= in.Attenuation+physics.AttenuatorStep {
 			quick = last
 		}
-		if b := m.carrierBursts(); b.Keyed() {
-			// The peak of level marks is their power, and needs no record that is fine enough to show them.
+		if b := m.carrierBursts(); b.Keyed() && on.Power > clearOfNoise*max(m.quiet.power, m.thermalFloor(m.carrierAt(), m.CarrierRBW(), in)) {
+			// The peak of level marks is their power, and needs no record that is fine enough to show them. A crest of the noise could pass for faint ones.
 			if peak, err := m.PeakAt(ctx, m.carrierAt(), m.CarrierRBW(), b.Period+b.On, quick); err != nil || peak.Power > on.Power*3/4 {
 				return err == nil, err
 			}
